@@ -1,0 +1,47 @@
+// Installs and builds whatever has changed, so that `npm start` and `npm test` work in a fresh
+// clone. It runs before anything is installed, and so may use nothing but Node itself.
+import { spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+const STEPS = [
+  {
+    name: 'Installing dependencies',
+    inputs: ['package-lock.json'],
+    stamp: 'node_modules/.latchkey-installed',
+    command: 'npm ci --include=dev --ignore-scripts --no-audit --no-fund',
+  },
+  {
+    name: 'Building',
+    inputs: ['package-lock.json', 'tsconfig.json', 'nest-cli.json', 'src', 'migrations'],
+    stamp: 'dist/.latchkey-built',
+    command: 'npm run --silent build',
+  },
+];
+
+function filesIn(path) {
+  if (!statSync(path).isDirectory()) return [path];
+  return readdirSync(path)
+    .sort()
+    .flatMap((name) => filesIn(join(path, name)));
+}
+
+function fingerprint(inputs) {
+  const hash = createHash('sha256');
+  for (const file of inputs.flatMap(filesIn)) hash.update(file).update(readFileSync(file));
+  return hash.digest('hex');
+}
+
+for (const { name, inputs, stamp, command } of STEPS) {
+  const wanted = fingerprint(inputs);
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === wanted) continue;
+
+  console.error(`${name}…`);
+  const { status } = spawnSync(command, { shell: true, stdio: ['ignore', 2, 2] });
+  if (status !== 0) {
+    console.error(`\`${command}\` failed.`);
+    process.exit(1);
+  }
+  writeFileSync(stamp, wanted);
+}
