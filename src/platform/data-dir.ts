@@ -1,0 +1,34 @@
+import { randomBytes } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { access, constants, link, mkdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { reasonOf, UsageError } from './errors/usage-error';
+
+export async function prepareDataDir(dataDir: string): Promise<void> {
+  try {
+    await mkdir(dataDir, { recursive: true, mode: 0o700 });
+    await access(dataDir, constants.W_OK);
+  } catch (error) {
+    throw new UsageError(
+      `Cannot write to ${dataDir} (${reasonOf(error)}). Set DATA_DIR to a folder you can write to.`,
+    );
+  }
+}
+
+/** The random secret kept in `file`, made on first use. Processes that race get the same one. */
+export async function storedSecret(file: string): Promise<string> {
+  if (!existsSync(file)) {
+    // Linking publishes the file whole or not at all, and never replaces the winner's.
+    const draft = `${file}.${randomBytes(6).toString('hex')}`;
+    await writeFile(draft, randomBytes(32).toString('base64url'), { mode: 0o600, flush: true });
+    try {
+      await link(draft, file);
+    } catch (error) {
+      if (!existsSync(file)) throw error;
+    } finally {
+      await rm(draft);
+    }
+  }
+  const secret = (await readFile(file, 'utf8')).trim();
+  if (secret === '') throw new UsageError(`${file} is empty. Restore it from a backup.`);
+  return secret;
+}

@@ -1,0 +1,46 @@
+import { DatabaseError } from 'pg';
+import {
+  type EntityManager,
+  QueryFailedError,
+  type QueryRunner,
+  QueryRunnerAlreadyReleasedError,
+  QueryRunnerProviderAlreadyReleasedError,
+} from 'typeorm';
+
+/** Somewhere to run statements: a pool, or one transaction. */
+export interface Sql {
+  query<Row>(text: string, parameters?: unknown[]): Promise<Row[]>;
+  use<T>(work: (manager: EntityManager) => Promise<T>): Promise<T>;
+}
+
+export interface Statement {
+  text: string;
+  parameters: unknown[];
+}
+
+export async function rowsOf<Row>(
+  runner: QueryRunner,
+  text: string,
+  parameters?: unknown[],
+): Promise<Row[]> {
+  const { records } = await runner.query(text, parameters, true);
+  return records as Row[];
+}
+
+/**
+ * SQLSTATEs that say "not now" rather than "not ever": a lost connection, a deadlock, no resources,
+ * a shutdown or timeout, an I/O fault, a read-only standby, a lock that stayed taken.
+ */
+const PASSING_STATES = /^(08|40|53|57|58|25006|25P03|55P03)/;
+
+export function isOutage(error: unknown): boolean {
+  if (error instanceof QueryFailedError) {
+    const cause: unknown = error.driverError;
+    return !(cause instanceof DatabaseError) || PASSING_STATES.test(cause.code ?? '');
+  }
+  // TypeORM releases a runner as soon as its connection breaks.
+  return (
+    error instanceof QueryRunnerAlreadyReleasedError ||
+    error instanceof QueryRunnerProviderAlreadyReleasedError
+  );
+}

@@ -1,0 +1,50 @@
+import type { EntityManager, QueryRunner } from 'typeorm';
+import { DATABASE_DEADLINE } from './deadline-client';
+import { rowsOf, type Sql } from './sql';
+
+// A node that is paused or cut off must not keep its locks. These are set per transaction because
+// PgBouncer neither accepts them at start-up nor keeps them for a session.
+const SERVER_DEADLINES = `
+  SET LOCAL statement_timeout = ${DATABASE_DEADLINE};
+  SET LOCAL idle_in_transaction_session_timeout = ${2 * DATABASE_DEADLINE}`;
+
+export class Transaction implements Sql {
+  private readonly onCommit: (() => void)[] = [];
+
+  private constructor(private readonly runner: QueryRunner) {}
+
+  static async run<T>(runner: QueryRunner, work: (tx: Transaction) => Promise<T>): Promise<T> {
+    const tx = new Transaction(runner);
+    let result: T;
+    try {
+      await runner.startTransaction();
+      await runner.query(SERVER_DEADLINES);
+      result = await work(tx);
+      await runner.commitTransaction();
+    } catch (error) {
+      // If this fails the connection is gone, and the server has rolled back by itself.
+      await runner.rollbackTransaction().catch(() => undefined);
+      throw error;
+    }
+    for (const action of tx.onCommit) action();
+    return result;
+  }
+
+  query<Row>(text: string, parameters?: unknown[]): Promise<Row[]> {
+    return rowsOf(this.runner, text, parameters);
+  }
+
+  use<T>(work: (manager: EntityManager) => Promise<T>): Promise<T> {
+    return work(this.runner.manager);
+  }
+
+  /** Waits for the lock of that name, and holds it until the transaction ends. */
+  async lock(...name: string[]): Promise<void> {
+    await this.query('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))', [name.join(' ')]);
+  }
+
+  /** Runs once the commit is certain, and before the transaction's caller goes on. */
+  afterCommit(action: () => void): void {
+    this.onCommit.push(action);
+  }
+}

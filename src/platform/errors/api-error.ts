@@ -1,0 +1,45 @@
+import { type ErrorCode, ERRORS } from './catalogue';
+
+export interface FieldError {
+  field: string;
+  message: string;
+}
+
+interface Particulars {
+  detail?: string;
+  errors?: FieldError[];
+  headers?: Record<string, string | number>;
+  cause?: unknown;
+}
+
+/** A refusal that the caller is meant to read, on whichever protocol it called. */
+export class ApiError extends Error {
+  readonly status: number;
+  readonly title: string;
+  readonly detail: string;
+  readonly errors: FieldError[] | undefined;
+  readonly headers: Record<string, string | number>;
+
+  constructor(
+    readonly code: ErrorCode,
+    { detail, errors, headers = {}, cause }: Particulars = {},
+  ) {
+    const [status, title, usualDetail] = ERRORS[code];
+    super(`${title}. ${detail ?? usualDetail}`, { cause });
+    this.status = status;
+    this.title = title;
+    this.detail = detail ?? usualDetail;
+    this.errors = errors;
+    this.headers = headers;
+  }
+
+  static invalid(...errors: FieldError[]): ApiError {
+    const detail = errors.map(({ field, message }) => `${field} ${message}.`).join(' ');
+    return new ApiError('validation_failed', { detail, errors });
+  }
+
+  /** Anything that was not foreseen becomes a 500 that tells the caller nothing. */
+  static from(error: unknown): ApiError {
+    return error instanceof ApiError ? error : new ApiError('internal_error', { cause: error });
+  }
+}

@@ -1,0 +1,40 @@
+/** Every error that the API can answer with. Programs branch on the codes, so none is renamed. */
+// prettier-ignore
+export const ERRORS = {
+  validation_failed: [400, 'The request is not valid', 'See `errors` for what to correct.'],
+  weak_password: [400, 'The password is too weak', 'Choose a longer, less common password.'],
+  cannot_revoke_current_session: [400, 'This is the current session', 'Use POST /auth/logout to end it.'],
+
+  missing_token: [401, 'No access token', 'Send one as `Authorization: Bearer <token>`.'],
+  invalid_token: [401, 'The access token is not valid', 'Refresh the session to get another.'],
+  token_expired: [401, 'The access token has expired', 'Refresh the session to get another.'],
+  session_revoked: [401, 'The session was revoked', 'Sign in again.'],
+  session_expired: [401, 'The session has expired', 'Sign in again.'],
+  invalid_credentials: [401, 'Wrong e-mail address or password', 'Check both and try again.'],
+  invalid_refresh_token: [401, 'The refresh token is not valid', 'Sign in again.'],
+  refresh_conflict: [401, 'The session was just refreshed', 'Another request from this device got the new tokens. Use those.'],
+  refresh_token_reused: [401, 'The refresh token was already used', 'Sign in again.'],
+
+  forbidden: [403, 'Not allowed', 'These credentials do not allow this request.'],
+  wrong_password: [403, 'Wrong password', 'Check the current password and try again.'],
+  account_disabled: [403, 'The account is disabled', 'Ask an administrator to enable it.'],
+  registration_closed: [403, 'Registration is closed', 'Ask an administrator for an account.'],
+
+  not_found: [404, 'No such route', 'See /docs for the routes.'],
+  tenant_not_found: [404, 'No such tenant', 'No tenant has that slug.'],
+  user_not_found: [404, 'No such user', 'The tenant has no such user.'],
+  session_not_found: [404, 'No such session', 'It has ended, or never existed.'],
+
+  request_timeout: [408, 'The request took too long to arrive', 'Send it again.'],
+  email_taken: [409, 'The e-mail address is taken', 'Sign in, or use another address.'],
+  last_admin: [409, 'This is the last admin', 'Make another user an admin first.'],
+  payload_too_large: [413, 'The body is too large', 'A body may be 64 KiB at most.'],
+  unsupported_media_type: [415, 'The body is not JSON', 'Send it with `Content-Type: application/json`.'],
+  rate_limited: [429, 'Too many requests', 'Try again after the seconds given in Retry-After.'],
+  headers_too_large: [431, 'The headers are too large', 'Send fewer or shorter headers.'],
+
+  internal_error: [500, 'Something went wrong', 'The server log has the cause.'],
+  unavailable: [503, 'Temporarily unavailable', 'Keep the tokens, and try again shortly.'],
+} as const satisfies Record<string, readonly [status: number, title: string, detail: string]>;
+
+export type ErrorCode = keyof typeof ERRORS;

@@ -1,0 +1,33 @@
+import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import type { Log } from '../operations/log';
+import { ApiError } from './api-error';
+import { toProblem } from './problem';
+
+@Catch()
+export class ProblemFilter implements ExceptionFilter {
+  constructor(private readonly log: Log) {}
+
+  catch(exception: unknown, host: ArgumentsHost): void {
+    sendProblem(host.switchToHttp().getResponse(), this.log.refusal(translate(exception)));
+  }
+}
+
+export function sendProblem(reply: FastifyReply, error: ApiError): void {
+  const { status, headers, body } = toProblem(error);
+  // Given a string, Fastify would add a charset to the media type.
+  void reply.status(status).headers(headers).send(Buffer.from(body));
+}
+
+/** Nest's and Fastify's own refusals, in our codes. Their messages quote the request, so they go. */
+export function translate(exception: unknown): unknown {
+  const status =
+    exception instanceof HttpException
+      ? exception.getStatus()
+      : (exception as { statusCode?: number } | undefined)?.statusCode;
+  if (status === undefined || status >= 500) return exception;
+  if (status === 404) return new ApiError('not_found');
+  if (status === 413) return new ApiError('payload_too_large');
+  if (status === 415) return new ApiError('unsupported_media_type');
+  return ApiError.invalid({ field: 'request', message: 'is malformed' });
+}

@@ -1,0 +1,26 @@
+import type { ApiError } from './api-error';
+
+export interface HttpReply {
+  status: number;
+  headers: Record<string, string | number>;
+  body: string;
+}
+
+/** An error as RFC 9457 has it, with the headers that its status calls for. */
+export function toProblem(error: ApiError): HttpReply {
+  const { status, code, title, detail, errors } = error;
+  const body = JSON.stringify({ status, code, title, detail, errors });
+  const headers: HttpReply['headers'] = {
+    'Content-Type': 'application/problem+json',
+    'Content-Length': Buffer.byteLength(body),
+    'Cache-Control': 'no-store',
+  };
+  if (status === 401) headers['WWW-Authenticate'] = challenge(error);
+  if (status === 503) headers['Retry-After'] = 1;
+  return { status, headers: { ...headers, ...error.headers }, body };
+}
+
+function challenge({ code }: ApiError): string {
+  const presentedNoToken = code === 'missing_token' || code === 'invalid_credentials';
+  return `Bearer realm="latchkey"${presentedNoToken ? '' : ', error="invalid_token"'}`;
+}

@@ -1,0 +1,79 @@
+import helmet from '@fastify/helmet';
+import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
+import { SwaggerModule } from '@nestjs/swagger';
+import type { FastifyInstance, FastifyServerOptions } from 'fastify';
+import { Config } from '../config/config';
+import { ApiError } from '../errors/api-error';
+import { ProblemFilter, sendProblem, translate } from '../errors/problem.filter';
+import { Log } from '../operations/log';
+import { Metrics } from '../operations/metrics';
+import { NoBodyInterceptor } from '../validation/no-body.interceptor';
+import { ValidationPipe } from '../validation/validation.pipe';
+import { MAX_BODY_BYTES, registerBodyParsers } from './body-parsers';
+import { createHttpServer, refuseConnection, type ShortCut } from './http-server';
+import { buildOpenApi, type Paths } from './openapi';
+import { originOf } from './origin';
+import type { AppRequest } from './request';
+
+export function createHttpAdapter(shortCut: ShortCut): FastifyAdapter {
+  const options: FastifyServerOptions = {
+    serverFactory: (router) => createHttpServer(shortCut, router),
+    clientErrorHandler: refuseConnection,
+    frameworkErrors: (error, _request, reply) => {
+      sendProblem(reply, ApiError.from(translate(error)));
+    },
+    bodyLimit: MAX_BODY_BYTES,
+    return503OnClosing: false,
+    // Room for a user id of 255 characters, each of them percent-encoded.
+    routerOptions: { maxParamLength: 1024 },
+  };
+  return new FastifyAdapter(options);
+}
+
+/** The conventions that hold on every route. */
+export async function configureHttp(app: NestFastifyApplication, otherPaths: Paths): Promise<void> {
+  const fastify = app.getHttpAdapter().getInstance();
+  const { publicUrl, trustedProxies } = app.get(Config);
+  const isHttps = publicUrl.startsWith('https:');
+
+  await app.register(helmet, {
+    strictTransportSecurity: isHttps && { includeSubDomains: false },
+    contentSecurityPolicy: { directives: { upgradeInsecureRequests: isHttps ? [] : null } },
+  });
+  registerBodyParsers(fastify);
+  fastify.decorateRequest('origin').decorateRequest('caller');
+  fastify.addHook('onRequest', (request, reply, done) => {
+    (request as AppRequest).origin = originOf(request.raw, trustedProxies);
+    void reply.header('Cache-Control', 'no-store');
+    done();
+  });
+  recordRequests(fastify, app.get(Log), app.get(Metrics));
+
+  app.useGlobalFilters(new ProblemFilter(app.get(Log)));
+  app.useGlobalInterceptors(new NoBodyInterceptor());
+  app.useGlobalPipes(new ValidationPipe());
+  SwaggerModule.setup('docs', app, () => buildOpenApi(app, otherPaths), {
+    jsonDocumentUrl: 'openapi.json',
+    raw: ['json'],
+    customSiteTitle: 'Latchkey API',
+  });
+}
+
+function recordRequests(fastify: FastifyInstance, log: Log, metrics: Metrics): void {
+  fastify.addHook('onResponse', (request, { statusCode: status, elapsedTime }, done) => {
+    const { method, routeOptions, origin, caller } = request as Partial<AppRequest> &
+      typeof request;
+    // The route's pattern, never the URL, into which callers put all manner of secrets.
+    const route = routeOptions.url ?? 'unmatched';
+    metrics.countRequest(method, route, status, elapsedTime);
+    log[/^\/(health|metrics|docs)/.test(route) ? 'debug' : 'info']('Request', {
+      method,
+      route,
+      status,
+      ms: Math.round(elapsedTime),
+      ip: origin?.ipAddress,
+      session: caller?.sessionId,
+    });
+    done();
+  });
+}

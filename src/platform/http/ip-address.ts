@@ -1,0 +1,70 @@
+import ipaddr, { type IPv4, IPv6 } from 'ipaddr.js';
+import { isIP } from 'node:net';
+
+type Address = IPv4 | IPv6;
+export type Network = [Address, number];
+
+/** Accepts an address as proxies write it: with a port, brackets or a zone, or mapped into IPv6. */
+function parse(text: string): Address | undefined {
+  const [, inBrackets, beforePort] = /^\[(.+)\](?::\d+)?$|^([\d.]+):\d+$/.exec(text) ?? [];
+  const bare = (inBrackets ?? beforePort ?? text).replace(/%.*/, '');
+  // ipaddr.js alone would also take octal, hexadecimal and shortened IPv4.
+  return isIP(bare) ? ipaddr.process(bare) : undefined;
+}
+
+/** The one spelling under which an address is stored, compared and counted. */
+export function canonicalAddress(text: string): string | undefined {
+  return parse(text)?.toString();
+}
+
+export function parseNetwork(text: string): Network | undefined {
+  const [host = '', bits] = text.split('/');
+  const address = parse(host);
+  if (!address) return undefined;
+  if (bits === undefined) return [address, address instanceof IPv6 ? 128 : 32];
+  try {
+    return ipaddr.parseCIDR(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * The nearest address that is not a trusted proxy. Each proxy appends its peer to
+ * `X-Forwarded-For`, so all that stands left of that address is the caller's own invention.
+ */
+export function clientAddress(
+  peer: string | undefined,
+  forwardedFor: string | undefined,
+  trusted: Network[],
+): string | null {
+  let client = parse(peer ?? '');
+  const hops = forwardedFor?.split(',') ?? [];
+  while (client && isWithin(client, trusted)) {
+    const hop = parse(hops.pop()?.trim() ?? '');
+    if (!hop) break;
+    client = hop;
+  }
+  return client?.toString() ?? null;
+}
+
+/** What one subscriber controls: an IPv4 address, or a whole IPv6 /64. */
+export function addressGroup(text: string | null): string {
+  const address = parse(text ?? '');
+  if (address instanceof IPv6)
+    return `${new IPv6([...address.parts.slice(0, 4), 0, 0, 0, 0]).toString()}/64`;
+  return address?.toString() ?? 'unknown';
+}
+
+export function reachOf(text: string): 'public' | 'local' | 'reserved' {
+  const range = parse(text)?.range() ?? 'reserved';
+  if (range === 'unicast') return 'public';
+  const local = ['loopback', 'private', 'linkLocal', 'uniqueLocal', 'carrierGradeNat'];
+  return local.includes(range) ? 'local' : 'reserved';
+}
+
+function isWithin(address: Address, networks: Network[]): boolean {
+  return networks.some(
+    ([base, bits]) => base.kind() === address.kind() && address.match(base, bits),
+  );
+}

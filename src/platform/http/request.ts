@@ -1,0 +1,40 @@
+import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import type { Origin } from './origin';
+
+/** Who an access token speaks for. */
+export interface Principal {
+  tenantId: string;
+  userId: string;
+  sessionId: string;
+  clientId: string;
+  scopes: string[];
+}
+
+/** A signed-in user making one request. */
+export interface Caller extends Principal {
+  origin: Origin;
+}
+
+export type AppRequest = FastifyRequest & { origin: Origin; caller?: Caller };
+
+export function requestOf(context: ExecutionContext): AppRequest {
+  return context.switchToHttp().getRequest<AppRequest>();
+}
+
+/** For guards and handlers of routes that require an access token. */
+export function callerOf(context: ExecutionContext): Caller {
+  const { caller } = requestOf(context);
+  if (!caller) throw new Error('This route does not authenticate its caller.');
+  return caller;
+}
+
+export const CurrentCaller = createParamDecorator((_: unknown, context) => callerOf(context));
+
+export const OptionalCaller = createParamDecorator(
+  (_: unknown, context) => requestOf(context).caller,
+);
+
+export const RequestOrigin = createParamDecorator(
+  (_: unknown, context) => requestOf(context).origin,
+);

@@ -1,0 +1,42 @@
+import { type INestApplicationContext, RequestMethod, type Type } from '@nestjs/common';
+import { METHOD_METADATA, PATH_METADATA } from '@nestjs/common/constants';
+import { DiscoveryService, MetadataScanner } from '@nestjs/core';
+import { posix } from 'node:path';
+import type { ErrorCode } from '../errors/catalogue';
+import { rateLimitOf, type RouteLimit } from '../rate-limits/rate-limit';
+import { type Access, accessOf } from './access';
+import { errorCodesOf } from './route';
+
+export interface RouteEntry {
+  method: string;
+  /** As OpenAPI writes it: `/auth/sessions/{id}`. */
+  path: string;
+  access: Access | undefined;
+  rateLimit: RouteLimit;
+  errors: ErrorCode[];
+}
+
+/** Every controller route, with what its decorators say. */
+export function routeTable(app: INestApplicationContext): RouteEntry[] {
+  const controllers = app.get(DiscoveryService).getControllers();
+  return controllers.flatMap(({ metatype }) => {
+    const prototype = (metatype as Type).prototype as Record<string, object>;
+    return new MetadataScanner()
+      .getAllMethodNames(prototype)
+      .flatMap((name) => prototype[name] ?? [])
+      .filter((handler) => Reflect.hasMetadata(METHOD_METADATA, handler))
+      .map((handler) => ({
+        method: String(RequestMethod[Reflect.getMetadata(METHOD_METADATA, handler) as number]),
+        path: posix
+          .resolve('/', pathOf(metatype as Type), `./${pathOf(handler)}`)
+          .replace(/:(\w+)/g, '{$1}'),
+        access: accessOf(handler),
+        rateLimit: rateLimitOf(handler),
+        errors: errorCodesOf(handler),
+      }));
+  });
+}
+
+function pathOf(target: object): string {
+  return Reflect.getMetadata(PATH_METADATA, target) as string;
+}

@@ -1,0 +1,36 @@
+import { applyDecorators, HttpCode, type Type } from '@nestjs/common';
+import { ApiOperation, ApiResponse } from '@nestjs/swagger';
+import type { ErrorCode } from '../errors/catalogue';
+
+const ERROR_CODES = Symbol('error codes');
+
+interface RouteOptions {
+  status?: number;
+  /** The route's own. Those of its access rule, rate limit and input are added for it. */
+  errors?: ErrorCode[];
+}
+
+/** Sets a route's status, and documents its purpose, reply and errors. */
+export function Route(
+  summary: string,
+  reply: Type | undefined,
+  { status = 200, errors = [] }: RouteOptions = {},
+): MethodDecorator {
+  return applyDecorators(
+    HttpCode(status),
+    ApiOperation({ summary }),
+    ApiResponse({ status, type: reply, description: 'Success' }),
+    MayFailWith(...errors),
+  );
+}
+
+export function MayFailWith(...codes: ErrorCode[]): MethodDecorator {
+  return (_target, _key, { value }) => {
+    const handler = value as object;
+    Reflect.defineMetadata(ERROR_CODES, [...errorCodesOf(handler), ...codes], handler);
+  };
+}
+
+export function errorCodesOf(handler: object): ErrorCode[] {
+  return (Reflect.getMetadata(ERROR_CODES, handler) as ErrorCode[] | undefined) ?? [];
+}

@@ -1,0 +1,35 @@
+import { Injectable } from '@nestjs/common';
+import { setMaxListeners } from 'node:events';
+import { Database } from '../database/database';
+import { ApiError } from '../errors/api-error';
+
+/** Whether this node should be sent requests. */
+@Injectable()
+export class Lifecycle {
+  private readonly stop = new AbortController();
+  private readonly checks: (() => Promise<unknown>)[];
+
+  constructor(database: Database) {
+    this.checks = [() => database.query('SELECT 1')];
+    setMaxListeners(0, this.stop.signal);
+  }
+
+  /** Fires when shutdown begins, before open requests are waited for. */
+  get stopping(): AbortSignal {
+    return this.stop.signal;
+  }
+
+  beginShutdown(): void {
+    this.stop.abort();
+  }
+
+  /** Adds a check that rejects while requests cannot be served. */
+  readyWhen(check: () => Promise<unknown>): void {
+    this.checks.push(check);
+  }
+
+  async assertReady(): Promise<void> {
+    if (this.stopping.aborted) throw new ApiError('unavailable', { detail: 'Shutting down.' });
+    await Promise.all(this.checks.map((check) => check()));
+  }
+}

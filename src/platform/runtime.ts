@@ -1,0 +1,69 @@
+import { join } from 'node:path';
+import { Clock } from './clock';
+import type { Config } from './config/config';
+import { prepareDataDir, storedSecret } from './data-dir';
+import { describeUrl } from './config/describe-url';
+import { Database } from './database/database';
+import type { Entities } from './database/pool';
+import { migrate } from './database/migrate';
+import { EmbeddedPostgres, type Role } from './embedded-postgres/embedded-postgres';
+import type { Log } from './operations/log';
+import { Redis } from './redis/redis';
+import { Secrets } from './secrets';
+
+export interface RuntimeOptions {
+  config: Config;
+  log: Log;
+  role: Role;
+  entities: Entities;
+  clock?: Clock;
+}
+
+/** What a process holds from before its modules start until after they have stopped. */
+export interface Runtime {
+  config: Config;
+  log: Log;
+  clock: Clock;
+  secrets: Secrets;
+  database: Database;
+  redis: Redis;
+  appliedMigrations: string[];
+  /** Which database and cache are in use, in words fit for a log. */
+  stores: { database: string; cache: string };
+  close(): Promise<void>;
+}
+
+export async function openRuntime(options: RuntimeOptions): Promise<Runtime> {
+  const { config, log, role, entities, clock = new Clock() } = options;
+  const opened: { close(): Promise<void> }[] = [];
+  const close = async (): Promise<void> => {
+    for (const resource of opened.splice(0).reverse()) await resource.close();
+  };
+
+  try {
+    if (!config.secretKey || !config.databaseUrl) await prepareDataDir(config.dataDir);
+    const secretKey = config.secretKey ?? (await storedSecret(join(config.dataDir, 'secret-key')));
+
+    let url = config.databaseUrl;
+    if (!url) {
+      const embedded = await EmbeddedPostgres.open(config.dataDir, role);
+      opened.push(embedded);
+      url = embedded.url;
+    }
+    const appliedMigrations = await migrate(url);
+    const database = await Database.connect(url, entities);
+    opened.push(database);
+    const redis = await Redis.connect(config.redisUrl, await database.deploymentId(), log);
+    opened.push(redis);
+
+    const secrets = new Secrets(secretKey, config.previousSecretKey);
+    const stores = {
+      database: config.databaseUrl ? describeUrl(url) : `embedded PostgreSQL in ${config.dataDir}`,
+      cache: config.redisUrl ? describeUrl(config.redisUrl) : 'in-process',
+    };
+    return { config, log, clock, secrets, database, redis, appliedMigrations, stores, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
