@@ -1,0 +1,63 @@
+import { ApiProperty } from '@nestjs/swagger';
+import {
+  type Page,
+  PageDto,
+  PageQuery,
+  TextField,
+  TextOrNull,
+  Time,
+  TimeField,
+  UserIdField,
+  Uuid,
+  UuidField,
+} from '../platform';
+import type { AuditEvent } from './audit-event.entity';
+import { ACTOR_TYPES } from './events';
+
+export class HistoryQuery extends PageQuery {
+  @TextField({ max: 64, optional: true, example: 'session.revoked' })
+  type?: string;
+}
+
+export class AuditQuery extends HistoryQuery {
+  @UserIdField({ optional: true }) user_id?: string;
+  @UuidField({ optional: true }) session_id?: string;
+  @TimeField({ optional: true, description: 'Inclusive.' }) from?: Date;
+  @TimeField({ optional: true, description: 'Exclusive.' }) to?: Date;
+}
+
+class ActorDto {
+  @ApiProperty({ enum: ACTOR_TYPES }) type!: string;
+  @TextOrNull() id!: string | null;
+}
+
+class AuditEventDto {
+  @Uuid() id!: string;
+  @ApiProperty({ example: 'session.revoked' }) type!: string;
+  @Time() occurred_at!: Date;
+  @TextOrNull() user_id!: string | null;
+  @Uuid({ nullable: true }) session_id!: string | null;
+  @ApiProperty() actor!: ActorDto;
+  @TextOrNull() ip_address!: string | null;
+  @TextOrNull('Chrome on macOS') device_info!: string | null;
+  @ApiProperty({ type: 'object', additionalProperties: true }) details!: object;
+}
+
+export class AuditPageDto extends PageDto {
+  @ApiProperty({ type: [AuditEventDto] }) events!: AuditEventDto[];
+
+  static from({ items, nextCursor }: Page<AuditEvent>): AuditPageDto {
+    const events = items.map((event) => ({
+      id: event.id,
+      type: event.type,
+      occurred_at: event.occurredAt,
+      user_id: event.userId,
+      session_id: event.sessionId,
+      actor: { type: event.actorType, id: event.actorId },
+      ip_address: event.ipAddress,
+      device_info: event.deviceInfo,
+      details: event.details,
+    }));
+    return { events, next_cursor: nextCursor };
+  }
+}

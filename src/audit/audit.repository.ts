@@ -1,0 +1,105 @@
+import { Injectable } from '@nestjs/common';
+import { randomUUID } from 'node:crypto';
+import {
+  BATCH_SIZE,
+  Database,
+  describeDevice,
+  type Page,
+  pageOf,
+  type PageQuery,
+  readCursor,
+  type Sql,
+  type Statement,
+} from '../platform';
+import { AuditEvent } from './audit-event.entity';
+import { isRoutine, type NewEvent } from './events';
+
+export interface EventFilter {
+  tenantId: string;
+  userId?: string;
+  sessionId?: string;
+  type?: string;
+  /** Inclusive. */
+  from?: Date;
+  /** Exclusive. */
+  to?: Date;
+  hideRoutine?: boolean;
+}
+
+const COLUMNS = `id, tenant_id, type, routine, occurred_at, user_id, session_id,
+  actor_type, actor_id, ip_address, device_info, details`;
+
+function insertFrom(parameter: number): string {
+  return `INSERT INTO audit_events (${COLUMNS})
+          SELECT ${COLUMNS} FROM json_populate_recordset(NULL::audit_events, $${parameter})`;
+}
+
+@Injectable()
+export class AuditRepository {
+  constructor(private readonly database: Database) {}
+
+  async insert(sql: Sql, events: NewEvent[]): Promise<void> {
+    await sql.query(insertFrom(1), [JSON.stringify(events.map(toRow))]);
+  }
+
+  async insertAfter({ text, parameters }: Statement, event: NewEvent): Promise<boolean> {
+    const inserted = await this.database.query(
+      `WITH change AS (${text} RETURNING 1)
+       ${insertFrom(parameters.length + 1)} WHERE EXISTS (SELECT FROM change) RETURNING 1`,
+      [...parameters, JSON.stringify([toRow(event)])],
+    );
+    return inserted.length > 0;
+  }
+
+  async page(filter: EventFilter, { limit, cursor }: PageQuery): Promise<Page<AuditEvent>> {
+    const { tenantId, userId, sessionId, type, from, to, hideRoutine } = filter;
+    const [millis, seq] = readCursor(cursor, /^event (\d{1,14}) (\d{1,18})$/) ?? [];
+    const rows = await this.database.use((manager) => {
+      const query = manager.createQueryBuilder(AuditEvent, 'event').where({ tenantId });
+      if (userId) query.andWhere({ userId });
+      if (sessionId) query.andWhere({ sessionId });
+      if (type) query.andWhere({ type });
+      if (from) query.andWhere('event.occurredAt >= :from', { from });
+      if (to) query.andWhere('event.occurredAt < :to', { to });
+      if (hideRoutine) query.andWhere('NOT event.routine');
+      if (seq) {
+        const at = new Date(Number(millis));
+        query.andWhere('(event.occurredAt, event.seq) < (:at, :seq)', { at, seq });
+      }
+      return query
+        .orderBy({ 'event.occurredAt': 'DESC', 'event.seq': 'DESC' })
+        .limit(limit + 1)
+        .getMany();
+    });
+    return pageOf(rows, limit, (event) => `event ${event.occurredAt.getTime()} ${event.seq}`);
+  }
+
+  async deleteBatch(tenantId: string, routine: boolean, before: Date): Promise<number> {
+    const deleted = await this.database.query(
+      `DELETE FROM audit_events WHERE seq = ANY(ARRAY(
+         SELECT seq FROM audit_events WHERE tenant_id = $1 AND routine = $2 AND occurred_at < $3
+         ORDER BY occurred_at LIMIT ${BATCH_SIZE} FOR UPDATE SKIP LOCKED
+       )) RETURNING 1`,
+      [tenantId, routine, before],
+    );
+    return deleted.length;
+  }
+}
+
+function toRow(event: NewEvent): object {
+  const { actor, origin } = event.by;
+  return {
+    id: randomUUID(),
+    tenant_id: event.tenantId,
+    type: event.type,
+    routine: isRoutine(event),
+    occurred_at: event.at,
+    user_id: event.userId,
+    session_id: event.sessionId,
+    actor_type: actor.type,
+    actor_id: actor.id,
+    ip_address: origin.ipAddress,
+    device_info: (origin.ipAddress ?? origin.userAgent) && describeDevice(origin.userAgent).info,
+    details: event.details ?? {},
+  };
+}

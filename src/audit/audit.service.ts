@@ -1,0 +1,61 @@
+import { Injectable } from '@nestjs/common';
+import {
+  Config,
+  inBatches,
+  type Page,
+  type PageQuery,
+  plus,
+  type Principal,
+  type Sql,
+  type Statement,
+} from '../platform';
+import type { AuditEvent } from './audit-event.entity';
+import { AuditRepository, type EventFilter } from './audit.repository';
+import type { NewEvent } from './events';
+
+@Injectable()
+export class AuditService {
+  constructor(
+    private readonly events: AuditRepository,
+    private readonly config: Config,
+  ) {}
+
+  /** Give it the transaction of the change, so that the two commit together. */
+  async record(sql: Sql, ...events: NewEvent[]): Promise<void> {
+    if (events.length > 0) await this.events.insert(sql, events);
+  }
+
+  /**
+   * Makes a change and records it in a single statement, for paths too hot for a transaction.
+   * False when the change matched no row, and so nothing was recorded.
+   */
+  recordChange(change: Statement, event: NewEvent): Promise<boolean> {
+    return this.events.insertAfter(change, event);
+  }
+
+  search(filter: EventFilter, page: PageQuery): Promise<Page<AuditEvent>> {
+    return this.events.page(filter, page);
+  }
+
+  /** What happened to a user's account, less where its admins work from. */
+  async historyOf(
+    { tenantId, userId }: Principal,
+    query: PageQuery & { type?: string },
+  ): Promise<Page<AuditEvent>> {
+    const { type } = query;
+    const page = await this.events.page({ tenantId, userId, type, hideRoutine: !type }, query);
+    const items = page.items.map((event) =>
+      event.actorType === 'admin' ? { ...event, ipAddress: null, deviceInfo: null } : event,
+    );
+    return { ...page, items };
+  }
+
+  /** Deletes the tenant's events that have passed their retention, and returns how many. */
+  async purge(tenantId: string, now: Date, stop: AbortSignal): Promise<number> {
+    const { auditRetention, auditRoutineRetention } = this.config;
+    const purge = (routine: boolean, retention: number): Promise<number> =>
+      inBatches(() => this.events.deleteBatch(tenantId, routine, plus(now, -retention)), stop);
+    const routine = await purge(true, Math.min(auditRoutineRetention, auditRetention));
+    return routine + (await purge(false, auditRetention));
+  }
+}

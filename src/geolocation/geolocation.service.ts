@@ -1,0 +1,39 @@
+import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { Clock, DAY, Log, reachOf } from '../platform';
+import { NOWHERE, type Place } from './place';
+import { PlaceDatabase } from './place-database';
+
+const CACHE_LIFETIME = 7 * DAY;
+const CACHE_SIZE = 20_000;
+
+@Injectable()
+export class GeolocationService {
+  private readonly cache: LRUCache<string, Place>;
+
+  constructor(
+    places: PlaceDatabase,
+    private readonly log: Log,
+    clock: Clock,
+  ) {
+    this.cache = new LRUCache({
+      max: CACHE_SIZE,
+      ttl: CACHE_LIFETIME,
+      ttlResolution: 0,
+      perf: { now: () => clock.millis() },
+      // The packaged data puts some reserved ranges in real countries.
+      memoMethod: (address) => (reachOf(address) === 'public' ? places.lookUp(address) : NOWHERE),
+    });
+  }
+
+  /** Never throws: a place is not worth a failed sign-in. A failure is not cached. */
+  locate(address: string | null): Place {
+    if (address === null) return NOWHERE;
+    try {
+      return this.cache.memo(address);
+    } catch (error) {
+      this.log.error('Could not locate an address', error);
+      return NOWHERE;
+    }
+  }
+}

@@ -1,0 +1,37 @@
+import {
+  applyDecorators,
+  createParamDecorator,
+  Injectable,
+  type PipeTransform,
+} from '@nestjs/common';
+import { ApiHeader } from '@nestjs/swagger';
+import { MayFailWith, requestOf } from '../platform';
+import { DEFAULT_TENANT, type Tenant, TenantDirectory } from './tenant-directory';
+
+@Injectable()
+class TenantPipe implements PipeTransform {
+  constructor(private readonly tenants: TenantDirectory) {}
+
+  transform(slug: string): Promise<Tenant> {
+    return this.tenants.bySlug(slug);
+  }
+}
+
+const TenantSlug = createParamDecorator(
+  (_: unknown, context) => requestOf(context).headers['x-tenant'] || DEFAULT_TENANT,
+);
+
+/** The tenant that `X-Tenant` names, for routes that have no token to tell them. */
+export function NamedTenant(): ParameterDecorator {
+  return (target, key = '', index) => {
+    TenantSlug(TenantPipe)(target, key, index);
+    applyDecorators(
+      ApiHeader({
+        name: 'X-Tenant',
+        required: false,
+        description: 'A slug; `default` unless given.',
+      }),
+      MayFailWith('tenant_not_found'),
+    )(target, key, Object.getOwnPropertyDescriptor(target, key));
+  };
+}

@@ -1,0 +1,132 @@
+import { Injectable } from '@nestjs/common';
+import { JwtService } from '@nestjs/jwt';
+import { LRUCache } from 'lru-cache';
+import { type KeyObject, randomUUID } from 'node:crypto';
+import { ApiError, Config, type Principal, SECOND } from '../platform';
+import { KeyRing } from './keys/key-ring';
+import { CLOCK_SKEW } from './keys/key-schedule';
+
+/** What a token says of itself. Whether its session still lives is another question. */
+export interface VerifiedToken {
+  principal: Principal;
+  /** In milliseconds since the epoch. */
+  expiresAt: number;
+  kid: string;
+}
+
+interface Claims {
+  iss: string;
+  sub: string;
+  aud: string;
+  exp: number;
+  iat: number;
+  nbf: number;
+  jti: string;
+  sid: string;
+  client_id: string;
+  tenant_id: string;
+  scope: string;
+}
+
+const ALGORITHM = 'RS256';
+const TYPE = 'at+jwt';
+/** In characters of token: some 20,000 ordinary ones. */
+const CACHE_SIZE = 16_000_000;
+
+/** Access tokens as RFC 9068 has them. */
+@Injectable()
+export class Jwts {
+  /** Holds only tokens whose signature was good, so made-up ones cannot fill it. */
+  private readonly verified = new LRUCache<string, VerifiedToken>({
+    maxSize: CACHE_SIZE,
+    sizeCalculation: (_, token) => token.length,
+  });
+
+  constructor(
+    private readonly jwt: JwtService,
+    private readonly keys: KeyRing,
+    private readonly config: Config,
+  ) {}
+
+  /** Times are in seconds since the epoch. */
+  sign(principal: Principal, issuedAt: number, expiresAt: number): string {
+    const { kid, privateKey } = this.keys.signingKey();
+    const claims: Claims = {
+      iss: this.config.publicUrl,
+      sub: principal.userId,
+      aud: principal.clientId,
+      exp: expiresAt,
+      iat: issuedAt,
+      nbf: issuedAt,
+      jti: randomUUID(),
+      sid: principal.sessionId,
+      client_id: principal.clientId,
+      tenant_id: principal.tenantId,
+      scope: principal.scopes.join(' '),
+    };
+    return this.jwt.sign(claims, {
+      privateKey,
+      algorithm: ALGORITHM,
+      header: { alg: ALGORITHM, typ: TYPE, kid },
+    });
+  }
+
+  /** Undefined when the token names a key that this node has not heard of, perhaps only not yet. */
+  verify(token: string, now: number): VerifiedToken | undefined {
+    let verified = this.verified.get(token);
+    if (verified) return verified;
+
+    const kid = keyIdOf(token);
+    const key = this.keys.publicKey(kid);
+    if (!key) return undefined;
+    const claims = this.checkedClaims(token, key, now);
+    verified = { principal: principalIn(claims), expiresAt: claims.exp * SECOND, kid };
+    this.verified.set(token, verified);
+    return verified;
+  }
+
+  private checkedClaims(token: string, key: KeyObject, now: number): Claims {
+    try {
+      return this.jwt.verify<Claims>(token, {
+        // Typed as PEM only, but a parsed key is accepted, and is seven times as fast.
+        publicKey: key as unknown as Buffer,
+        algorithms: [ALGORITHM],
+        // An issuer made up from the port changes with it, and a restart must not void tokens.
+        issuer: this.config.isPublicUrlSet ? this.config.publicUrl : undefined,
+        // The caller compares `exp` on every use, from the cache or not. The tolerance is for `nbf`.
+        ignoreExpiration: true,
+        clockTimestamp: now / SECOND,
+        clockTolerance: CLOCK_SKEW / SECOND,
+      });
+    } catch {
+      throw new ApiError('invalid_token');
+    }
+  }
+}
+
+function keyIdOf(token: string): string {
+  try {
+    const header = Buffer.from(token.slice(0, token.indexOf('.')), 'base64url').toString();
+    const { typ, kid } = JSON.parse(header) as Record<string, unknown>;
+    if (typ === TYPE && typeof kid === 'string' && isCanonical(token)) return kid;
+  } catch {
+    // Not a JWT at all.
+  }
+  throw new ApiError('invalid_token');
+}
+
+/** Base64 ignores a signature's last few bits, so each token has sixteen spellings. One counts. */
+function isCanonical(token: string): boolean {
+  const signature = token.slice(token.lastIndexOf('.') + 1);
+  return Buffer.from(signature, 'base64url').toString('base64url') === signature;
+}
+
+function principalIn(claims: Claims): Principal {
+  return {
+    tenantId: claims.tenant_id,
+    userId: claims.sub,
+    sessionId: claims.sid,
+    clientId: claims.client_id,
+    scopes: claims.scope === '' ? [] : claims.scope.split(' '),
+  };
+}

@@ -1,0 +1,59 @@
+import { Injectable } from '@nestjs/common';
+import { createPrivateKey, type KeyObject } from 'node:crypto';
+import { Secrets, type Sql, UsageError } from '../../platform';
+import { SigningKey } from './signing-key.entity';
+
+/** Private keys are encrypted on their way in, and decrypted on their way out. */
+@Injectable()
+export class SigningKeyRepository {
+  constructor(private readonly secrets: Secrets) {}
+
+  all(sql: Sql): Promise<SigningKey[]> {
+    return sql.use((manager) =>
+      manager.find(SigningKey, { order: { signsFrom: 'ASC', kid: 'ASC' } }),
+    );
+  }
+
+  async insert(
+    sql: Sql,
+    key: Omit<SigningKey, 'sealedPrivateKey'>,
+    privateKey: KeyObject,
+  ): Promise<void> {
+    const sealedPrivateKey = this.seal(key.kid, privateKey);
+    await sql.use((manager) => manager.insert(SigningKey, { ...key, sealedPrivateKey }));
+  }
+
+  async delete(sql: Sql, kid: string): Promise<void> {
+    await sql.use((manager) => manager.delete(SigningKey, { kid }));
+  }
+
+  privateKeyOf({ kid, sealedPrivateKey }: SigningKey): KeyObject {
+    const { current, previous } = this.secrets;
+    const key =
+      current.open('signing-key', kid, sealedPrivateKey) ??
+      previous?.open('signing-key', kid, sealedPrivateKey);
+    if (!key) {
+      throw new UsageError(
+        'SECRET_KEY is not the one that this database was set up with. ' +
+          'Set it to that one, or keep that one in SECRET_KEY_PREVIOUS while you change it.',
+      );
+    }
+    return createPrivateKey({ key, format: 'der', type: 'pkcs8' });
+  }
+
+  /** Moves a key from under `SECRET_KEY_PREVIOUS` to under `SECRET_KEY`. */
+  async reseal(sql: Sql, key: SigningKey): Promise<void> {
+    const { kid } = key;
+    if (this.secrets.current.open('signing-key', kid, key.sealedPrivateKey)) return;
+    const sealedPrivateKey = this.seal(kid, this.privateKeyOf(key));
+    await sql.use((manager) => manager.update(SigningKey, { kid }, { sealedPrivateKey }));
+  }
+
+  private seal(kid: string, privateKey: KeyObject): Buffer {
+    return this.secrets.current.seal(
+      'signing-key',
+      kid,
+      privateKey.export({ format: 'der', type: 'pkcs8' }),
+    );
+  }
+}

@@ -1,0 +1,35 @@
+import { ApiError } from '../platform';
+
+/** Runs a few tasks at a time, lets a bounded number wait, and turns the rest away. */
+export class WorkQueue {
+  private running = 0;
+  private readonly waiting: (() => void)[] = [];
+
+  constructor(
+    private readonly concurrency: number,
+    private readonly capacity: number,
+  ) {}
+
+  get length(): number {
+    return this.waiting.length;
+  }
+
+  async run<T>(task: () => Promise<T>): Promise<T> {
+    if (this.running < this.concurrency) this.running++;
+    else if (this.waiting.length < this.capacity)
+      await new Promise<void>((go) => this.waiting.push(go));
+    else
+      throw new ApiError('unavailable', {
+        detail: 'Too many passwords are being checked. Try again shortly.',
+      });
+
+    try {
+      return await task();
+    } finally {
+      // The place passes straight to the next in line, so that no newcomer can take it first.
+      const next = this.waiting.shift();
+      if (next) next();
+      else this.running--;
+    }
+  }
+}
