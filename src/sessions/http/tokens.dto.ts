@@ -1,0 +1,38 @@
+import { ApiProperty } from '@nestjs/swagger';
+import { TextField, Uuid } from '../../platform';
+import type { Tokens } from '../token-issuer';
+
+/** Any string gets as far as the token check, so that a bad token is a 401 and not a 400. */
+export function TokenField({ optional = false } = {}): PropertyDecorator {
+  return TextField({ max: 65_536, optional });
+}
+
+export function DeviceField(): PropertyDecorator {
+  return TextField({ max: 255, nullable: true });
+}
+
+export class RefreshDto {
+  @TokenField() refresh_token!: string;
+}
+
+export class LogoutDto {
+  @TokenField({ optional: true }) refresh_token?: string;
+}
+
+export class TokensDto {
+  @Uuid() session_id!: string;
+  @ApiProperty() access_token!: string;
+  @ApiProperty() refresh_token!: string;
+  @ApiProperty({ enum: ['Bearer'] }) token_type!: 'Bearer';
+  @ApiProperty({ type: 'integer', description: 'Seconds.' }) expires_in!: number;
+
+  static from({ sessionId, accessToken, refreshToken, expiresIn }: Tokens): TokensDto {
+    return {
+      session_id: sessionId,
+      access_token: accessToken,
+      refresh_token: refreshToken,
+      token_type: 'Bearer',
+      expires_in: expiresIn,
+    };
+  }
+}

@@ -1,0 +1,79 @@
+import { Injectable } from '@nestjs/common';
+import { AuditService, BY_SYSTEM, type Initiator } from '../audit';
+import { Clock, Config, Database, inBatches, Jobs, Lifecycle, Log } from '../platform';
+import { TenantDirectory } from '../tenants';
+import { Activity } from './activity';
+import { RevocationRepository } from './revocation/revocation.repository';
+import { SessionEnder } from './revocation/session-ender';
+import { SessionRepository } from './session.repository';
+
+export interface Purged {
+  sessions: number;
+  auditEvents: number;
+}
+
+/**
+ * Deletes what has ended. Nothing waits for this: a session's end is checked on use. Each batch
+ * commits by itself and skips locked rows, so any number of nodes can purge at once.
+ */
+@Injectable()
+export class Purge {
+  constructor(
+    private readonly sessions: SessionRepository,
+    private readonly revocations: RevocationRepository,
+    private readonly ender: SessionEnder,
+    private readonly activity: Activity,
+    private readonly tenants: TenantDirectory,
+    private readonly audit: AuditService,
+    private readonly database: Database,
+    private readonly lifecycle: Lifecycle,
+    private readonly clock: Clock,
+    config: Config,
+    jobs: Jobs,
+    log: Log,
+  ) {
+    jobs.every(config.cleanupInterval, 'purge', async () => {
+      const purged = await this.everything(BY_SYSTEM);
+      if (purged.sessions + purged.auditEvents > 0) log.info('Purged', { ...purged });
+    });
+  }
+
+  async everything(by: Initiator): Promise<Purged> {
+    const total = { sessions: 0, auditEvents: 0 };
+    for (const { id } of await this.tenants.all()) {
+      const purged = await this.tenant(id, by);
+      total.sessions += purged.sessions;
+      total.auditEvents += purged.auditEvents;
+    }
+    const now = this.clock.now();
+    await inBatches(() => this.revocations.deleteSpentBatch(now), this.lifecycle.stopping);
+    return total;
+  }
+
+  async tenant(tenantId: string, by: Initiator): Promise<Purged> {
+    const now = this.clock.now();
+    const { stopping } = this.lifecycle;
+    await this.activity.flush();
+    return {
+      sessions: await inBatches(() => this.deleteSessions(tenantId, now, by), stopping),
+      auditEvents: await this.audit.purge(tenantId, now, stopping),
+    };
+  }
+
+  private deleteSessions(tenantId: string, at: Date, by: Initiator): Promise<number> {
+    return this.database.transaction(async (tx) => {
+      const deleted = await this.sessions.deleteEndedBatch(tx, tenantId, at);
+      if (deleted.length === 0) return 0;
+      const ranOutUnnoticed = deleted.filter(({ endReason }) => endReason === null);
+      await this.ender.announce(tx, ranOutUnnoticed, BY_SYSTEM, at);
+      await this.audit.record(tx, {
+        type: 'sessions.purged',
+        tenantId,
+        at,
+        by,
+        details: { count: deleted.length },
+      });
+      return deleted.length;
+    });
+  }
+}

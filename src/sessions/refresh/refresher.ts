@@ -1,0 +1,172 @@
+import { Injectable } from '@nestjs/common';
+import { randomBytes } from 'node:crypto';
+import type { Counter } from 'prom-client';
+import { AuditService, BY_SYSTEM, byUser, type NewEvent } from '../../audit';
+import { GeolocationService } from '../../geolocation';
+import {
+  ApiError,
+  Clock,
+  Database,
+  Metrics,
+  type Origin,
+  type Policy,
+  sameHash,
+  Secrets,
+  sha256,
+} from '../../platform';
+import { TenantDirectory } from '../../tenants';
+import type { RefreshToken } from '../../tokens';
+import { endedError, refreshedLifetime, withActivity } from '../lifetime';
+import { SessionEnder } from '../revocation/session-ender';
+import { SessionFinder } from '../session-finder';
+import type { EndReason, Session } from '../session.entity';
+import { SessionRepository } from '../session.repository';
+import { TokenIssuer, type Tokens } from '../token-issuer';
+import { type Attempt, type Decision, decideRefresh } from './decide-refresh';
+
+export interface RefreshRequest {
+  refreshToken: string;
+  idempotencyKey?: string;
+  origin: Origin;
+}
+
+/** Everything that one decision was made from. */
+interface Case {
+  session: Session;
+  token: RefreshToken;
+  attempt: Attempt;
+  policy: Policy;
+  event: Omit<NewEvent, 'type'>;
+}
+
+/** Reads the row, decides, and swaps. The loser of a swap reads and decides again. */
+@Injectable()
+export class Refresher {
+  private readonly outcomes: Counter<'outcome'>;
+
+  constructor(
+    private readonly finder: SessionFinder,
+    private readonly sessions: SessionRepository,
+    private readonly ender: SessionEnder,
+    private readonly issuer: TokenIssuer,
+    private readonly tenants: TenantDirectory,
+    private readonly geolocation: GeolocationService,
+    private readonly audit: AuditService,
+    private readonly database: Database,
+    private readonly secrets: Secrets,
+    private readonly clock: Clock,
+    metrics: Metrics,
+  ) {
+    this.outcomes = metrics.counter('refreshes_total', 'Refreshes, by outcome', ['outcome']);
+  }
+
+  async refresh(request: RefreshRequest): Promise<Tokens> {
+    const now = this.clock.now();
+    try {
+      // Three turns at most: each lost swap leaves the token a generation older, or the session ended.
+      for (;;) {
+        const found = await this.read(request, now);
+        const decision = decideRefresh(found.session, found.attempt, found.policy, now);
+        const tokens = await this.carryOut(decision, found);
+        if (!tokens) continue;
+        this.outcomes.inc({ outcome: decision === 'rotate' ? 'rotated' : 'repeated' });
+        return tokens;
+      }
+    } catch (error) {
+      this.outcomes.inc({ outcome: ApiError.from(error).code });
+      throw error;
+    }
+  }
+
+  private async read(
+    { refreshToken, idempotencyKey, origin }: RefreshRequest,
+    at: Date,
+  ): Promise<Case> {
+    const { session, token } = await this.finder.byRefreshToken(refreshToken);
+    const { id: sessionId, tenantId, userId } = session;
+    const { policy } = await this.tenants.byId(tenantId);
+    const attempt = {
+      rotationHash: token.rotationHash,
+      senderHash: sha256(JSON.stringify([origin.ipAddress, origin.userAgent])),
+      // Hashed with the token, so that a guessable key cannot be recovered from the database.
+      idempotencyKeyHash: idempotencyKey ? sha256(refreshToken + idempotencyKey) : null,
+    };
+    const event = { tenantId, userId, sessionId, at, by: byUser({ userId, origin }) };
+    return { session, token, attempt, policy, event };
+  }
+
+  /** Undefined when the row has changed since it was read. */
+  private async carryOut(decision: Decision, found: Case): Promise<Tokens | undefined> {
+    switch (decision) {
+      case 'rotate':
+        return this.rotate(found);
+      case 'repeat':
+        return this.repeat(found);
+      case 'conflict':
+        throw new ApiError('refresh_conflict');
+      case 'revoke':
+        await this.end(found, 'token_reuse');
+        throw new ApiError('refresh_token_reused');
+      case 'refuse':
+        await this.audit.record(this.database, { ...found.event, type: 'session.reuse_ignored' });
+        throw new ApiError('refresh_token_reused');
+      case 'expire':
+        await this.end(found, 'expired');
+        throw new ApiError('session_expired');
+      case 'ended':
+        throw endedError(found.session);
+    }
+  }
+
+  private rotate(found: Case): Promise<Tokens | undefined> {
+    const { session, token, attempt, policy, event } = found;
+    const rotationSalt = randomBytes(16);
+    const successor = token.successor(this.secrets.current, rotationSalt);
+    return this.swap(found, successor, {
+      ...session,
+      ...refreshedLifetime(session, policy, event.at),
+      lastRefreshedAt: event.at,
+      rotationHash: successor.rotationHash,
+      previousHash: session.rotationHash,
+      rotationSalt,
+      rotatedByHash: attempt.senderHash,
+      idempotencyKeyHash: attempt.idempotencyKeyHash,
+    });
+  }
+
+  private repeat(found: Case): Promise<Tokens | undefined> {
+    const { session, token, event } = found;
+    const { rotationSalt, rotationHash } = session;
+    const successor = [this.secrets.current, this.secrets.previous]
+      .flatMap((key) => (key && rotationSalt ? token.successor(key, rotationSalt) : []))
+      .find((candidate) => sameHash(candidate.rotationHash, rotationHash));
+    // It was derived under a SECRET_KEY that has since been dropped.
+    if (!successor) throw new ApiError('invalid_refresh_token');
+    const repeated = { ...found, event: { ...event, details: { repeated: true } } };
+    return this.swap(repeated, successor, withActivity(session, event.at));
+  }
+
+  private async swap(
+    { session, policy, event }: Case,
+    successor: RefreshToken,
+    changed: Session,
+  ): Promise<Tokens | undefined> {
+    const ipAddress = event.by.origin.ipAddress ?? session.ipAddress;
+    const next = { ...changed, ipAddress, ...this.geolocation.locate(ipAddress) };
+    const change = this.sessions.swap(session, next);
+    const isSwapped = await this.audit.recordChange(change, {
+      ...event,
+      type: 'session.refreshed',
+    });
+    return isSwapped ? this.issuer.issue(next, successor, policy, event.at) : undefined;
+  }
+
+  /** Commits before the 401 is thrown. The origin of a reused token goes in the event. */
+  private async end({ session, event }: Case, reason: EndReason): Promise<void> {
+    const { id, tenantId, userId } = session;
+    const by = { ...BY_SYSTEM, origin: event.by.origin };
+    await this.database.transaction((tx) =>
+      this.ender.end(tx, { tenantId, userId, only: [id] }, reason, by),
+    );
+  }
+}

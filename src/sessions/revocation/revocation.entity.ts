@@ -1,0 +1,20 @@
+import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+
+/**
+ * A session whose access tokens must be refused. It has no foreign key, so that purging the session
+ * cannot drop it early.
+ */
+@Entity('revocations')
+export class RevocationRow {
+  @PrimaryColumn('uuid') sessionId!: string;
+  @Column('uuid') tenantId!: string;
+
+  @Index('revocations_by_until')
+  @Column('timestamptz')
+  until!: Date;
+
+  /** The transaction that wrote it. */
+  @Index('revocations_by_txid')
+  @Column('bigint')
+  txid!: string;
+}

@@ -1,0 +1,68 @@
+import { Injectable } from '@nestjs/common';
+import type { Counter } from 'prom-client';
+import { AuditService, BY_SYSTEM, type Initiator, type NewEvent } from '../../audit';
+import { Clock, Metrics, plus, type Transaction } from '../../platform';
+import { JWT_HORIZON } from '../../tokens';
+import { wasRevoked } from '../lifetime';
+import type { EndReason } from '../session.entity';
+import { type EndedSession, type Selection, SessionRepository } from '../session.repository';
+import { RevocationBroadcast } from './revocation-broadcast';
+import { RevocationMirror } from './revocation-mirror';
+import { type Revocation, RevocationRepository } from './revocation.repository';
+
+/** Every way a session ends goes through here. */
+@Injectable()
+export class SessionEnder {
+  private readonly counter: Counter<'reason'>;
+
+  constructor(
+    private readonly sessions: SessionRepository,
+    private readonly revocations: RevocationRepository,
+    private readonly mirror: RevocationMirror,
+    private readonly broadcast: RevocationBroadcast,
+    private readonly audit: AuditService,
+    private readonly clock: Clock,
+    metrics: Metrics,
+  ) {
+    this.counter = metrics.counter('revocations_total', 'Sessions revoked, by reason', ['reason']);
+  }
+
+  /** Returns how many live sessions it revoked. This node refuses them as soon as `tx` commits. */
+  async end(
+    tx: Transaction,
+    selection: Selection,
+    reason: EndReason,
+    by: Initiator,
+  ): Promise<number> {
+    const now = this.clock.now();
+    const ended = await this.sessions.markEnded(tx, selection, reason, now);
+    await this.announce(tx, ended, by, now);
+    return ended.filter(wasRevoked).length;
+  }
+
+  /** Tells the audit log and every node of sessions that `tx` has marked or deleted. */
+  async announce(tx: Transaction, ended: EndedSession[], by: Initiator, now: Date): Promise<void> {
+    await this.audit.record(tx, ...ended.map((session) => eventFor(session, by, now)));
+
+    // An expired session's tokens have expired too, unless a tighter policy cut it short just now.
+    const revocations = ended
+      .filter((session) => wasRevoked(session) || session.lastActivity > plus(now, -JWT_HORIZON))
+      .map(({ id, tenantId }): Revocation => [id, tenantId, now.getTime() + JWT_HORIZON]);
+    if (revocations.length === 0) return;
+    await this.revocations.insert(tx, revocations);
+
+    tx.afterCommit(() => {
+      const revoked = ended.filter(wasRevoked);
+      this.mirror.add(revocations);
+      this.broadcast.send(revocations, revoked);
+      for (const { endReason } of revoked) this.counter.inc({ reason: String(endReason) });
+    });
+  }
+}
+
+function eventFor(session: EndedSession, by: Initiator, at: Date): NewEvent {
+  const about = { tenantId: session.tenantId, userId: session.userId, sessionId: session.id, at };
+  return wasRevoked(session)
+    ? { ...about, type: 'session.revoked', by, details: { reason: session.endReason } }
+    : { ...about, type: 'session.expired', by: BY_SYSTEM, details: { ended_at: session.endsAt } };
+}

@@ -1,0 +1,68 @@
+import { Injectable } from '@nestjs/common';
+import { byUser, type Initiator } from '../../audit';
+import { ApiError, type Caller, isUuid, type Origin } from '../../platform';
+import { UserLocks, type UserRef } from '../../users';
+import { SessionFinder } from '../session-finder';
+import type { RevocationReason } from '../session.entity';
+import type { Selection } from '../session.repository';
+import { SessionEnder } from './session-ender';
+
+/** Revocations that someone asks for. */
+@Injectable()
+export class SessionRevoker {
+  constructor(
+    private readonly ender: SessionEnder,
+    private readonly finder: SessionFinder,
+    private readonly locks: UserLocks,
+  ) {}
+
+  async logOut(caller: Caller): Promise<string> {
+    const { tenantId, userId, sessionId } = caller;
+    await this.revoke({ tenantId, userId, only: [sessionId] }, 'logout', byUser(caller));
+    return sessionId;
+  }
+
+  /** A spent token will do, since presenting one anywhere else would end the session too. */
+  async logOutByRefreshToken(refreshToken: string, origin: Origin): Promise<string> {
+    const { id, tenantId, userId } = (await this.finder.byRefreshToken(refreshToken)).session;
+    await this.revoke({ tenantId, userId, only: [id] }, 'logout', byUser({ userId, origin }));
+    return id;
+  }
+
+  async revokeOwn(caller: Caller, sessionId: string): Promise<void> {
+    const count = await this.revokeAs(caller, { only: [sessionId] });
+    if (count === 0) throw new ApiError('session_not_found');
+  }
+
+  revokeOthers(caller: Caller): Promise<number> {
+    return this.revokeAs(caller, { except: caller.sessionId });
+  }
+
+  revokeAllOwn(caller: Caller): Promise<number> {
+    return this.revokeAs(caller, {});
+  }
+
+  async revokeOne(
+    user: UserRef,
+    sessionId: string,
+    reason: RevocationReason,
+    by: Initiator,
+  ): Promise<void> {
+    const isRevoked =
+      isUuid(sessionId) && (await this.revoke({ ...user, only: [sessionId] }, reason, by)) > 0;
+    if (!isRevoked) throw new ApiError('session_not_found');
+  }
+
+  revoke(selection: Selection, reason: RevocationReason, by: Initiator): Promise<number> {
+    return this.locks.hold(selection, (tx) => this.ender.end(tx, selection, reason, by));
+  }
+
+  private revokeAs(caller: Caller, which: Omit<Selection, keyof UserRef>): Promise<number> {
+    const { tenantId, userId } = caller;
+    return this.locks.hold(caller, async (tx) => {
+      // A thief who has just been signed out must not take the owner's session with him.
+      await this.finder.current(caller, tx);
+      return this.ender.end(tx, { tenantId, userId, ...which }, 'user', byUser(caller));
+    });
+  }
+}

@@ -1,0 +1,104 @@
+import { Injectable } from '@nestjs/common';
+import { AuditService, type Initiator } from '../audit';
+import { GeolocationService } from '../geolocation';
+import {
+  ApiError,
+  Clock,
+  Database,
+  isUuid,
+  type Page,
+  pageOf,
+  type PageQuery,
+  type Principal,
+  readCursor,
+  sameHash,
+  type Sql,
+} from '../platform';
+import { RefreshToken } from '../tokens';
+import type { UserRef } from '../users';
+import { Activity } from './activity';
+import { endedError, isLive } from './lifetime';
+import type { Session } from './session.entity';
+import { SessionRepository } from './session.repository';
+
+export interface SessionPage extends Page<Session> {
+  totalCount: number;
+}
+
+/** Reads sessions from the database, with the activity that this node has yet to write. */
+@Injectable()
+export class SessionFinder {
+  constructor(
+    private readonly sessions: SessionRepository,
+    private readonly activity: Activity,
+    private readonly geolocation: GeolocationService,
+    private readonly audit: AuditService,
+    private readonly database: Database,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Ended ones too, until they are purged. */
+  async find(tenantId: string, id: string, sql?: Sql): Promise<Session | null> {
+    const session = isUuid(id) ? await this.sessions.find(tenantId, id, sql) : null;
+    return session && this.activity.applyTo(session);
+  }
+
+  /** The caller's own session, or a 401 if the row says that it has ended. */
+  async current({ tenantId, sessionId }: Principal, sql?: Sql): Promise<Session> {
+    const session = await this.find(tenantId, sessionId, sql);
+    if (!session || !isLive(session, this.clock.now())) throw endedError(session);
+    return session;
+  }
+
+  /** The session that issued a refresh token, whether or not the token is spent. */
+  async byRefreshToken(text: string): Promise<{ session: Session; token: RefreshToken }> {
+    const token = RefreshToken.parse(text);
+    const session = token && (await this.sessions.findInAnyTenant(token.sessionId));
+    // Session ids are no secret. Without the family secret this is a forgery, and changes nothing.
+    if (!token || !session || !sameHash(token.familyHash, session.familyHash)) {
+      throw new ApiError('invalid_refresh_token');
+    }
+    return { session: this.activity.applyTo(session), token };
+  }
+
+  hasAny(user: UserRef): Promise<boolean> {
+    return this.sessions.hasAny(user);
+  }
+
+  /** Live sessions, latest activity first. The session cap keeps them few enough to sort here. */
+  async list(user: UserRef, { limit, cursor }: PageQuery, by: Initiator): Promise<SessionPage> {
+    const [after] = readCursor(cursor, /^(session \d{15} [\da-f-]{36})$/) ?? [];
+    const now = this.clock.now();
+    const live = (await this.sessions.unended(user))
+      .map((session) => this.activity.applyTo(session))
+      .filter((session) => isLive(session, now))
+      .sort((a, b) => (positionOf(a) < positionOf(b) ? 1 : -1));
+    const rest = after ? live.filter((session) => positionOf(session) < after) : live;
+    const page = pageOf(rest, limit, positionOf);
+    for (const session of page.items) await this.fillPlace(session);
+
+    const { tenantId, userId } = user;
+    await this.audit.record(this.database, {
+      type: 'sessions.listed',
+      tenantId,
+      userId,
+      at: now,
+      by,
+    });
+    return { ...page, totalCount: live.length };
+  }
+
+  /** The lookup may have failed at the time, or the data have improved since. */
+  private async fillPlace(session: Session): Promise<void> {
+    if (session.city) return;
+    const place = this.geolocation.locate(session.ipAddress);
+    if (session.country ? !place.city : !place.country) return;
+    await this.sessions.fillPlace(session, place);
+    Object.assign(session, place);
+  }
+}
+
+/** Sorts as text. */
+function positionOf({ lastActivity, id }: Session): string {
+  return `session ${String(lastActivity.getTime()).padStart(15, '0')} ${id}`;
+}

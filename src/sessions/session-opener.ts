@@ -1,0 +1,100 @@
+import { Injectable } from '@nestjs/common';
+import { randomUUID } from 'node:crypto';
+import { AuditService, type Initiator } from '../audit';
+import { GeolocationService } from '../geolocation';
+import { Clock, describeDevice, type Transaction } from '../platform';
+import type { Tenant } from '../tenants';
+import { RefreshToken } from '../tokens';
+import { Activity } from './activity';
+import { isLive, newLifetime } from './lifetime';
+import { SessionEnder } from './revocation/session-ender';
+import type { Session } from './session.entity';
+import { SessionRepository } from './session.repository';
+import { TokenIssuer, type Tokens } from './token-issuer';
+
+export interface NewSession {
+  tenant: Tenant;
+  userId: string;
+  deviceId?: string | null;
+  deviceName?: string | null;
+  /** Its origin is the new session's device and place. */
+  by: Initiator;
+}
+
+@Injectable()
+export class SessionOpener {
+  constructor(
+    private readonly sessions: SessionRepository,
+    private readonly ender: SessionEnder,
+    private readonly issuer: TokenIssuer,
+    private readonly activity: Activity,
+    private readonly geolocation: GeolocationService,
+    private readonly audit: AuditService,
+    private readonly clock: Clock,
+  ) {}
+
+  /** `tx` must hold the user's lock. */
+  async open(tx: Transaction, request: NewSession): Promise<Tokens> {
+    const { tenant, userId, by } = request;
+    const now = this.clock.now();
+    await this.makeRoom(tx, request, now);
+
+    const token = RefreshToken.first(randomUUID());
+    const session = this.describe(request, token, now);
+    await this.sessions.insert(tx, session);
+    await this.audit.record(tx, {
+      type: 'session.created',
+      tenantId: tenant.id,
+      userId,
+      sessionId: session.id,
+      at: now,
+      by,
+    });
+    return this.issuer.issue(session, token, tenant.policy, now);
+  }
+
+  private async makeRoom(
+    tx: Transaction,
+    { tenant, userId, by }: NewSession,
+    now: Date,
+  ): Promise<void> {
+    const user = { tenantId: tenant.id, userId };
+    const oldest = (await this.sessions.unended(user, tx))
+      .filter((session) => isLive(this.activity.applyTo(session), now))
+      .sort((a, b) => b.createdAt.getTime() - a.createdAt.getTime())
+      .slice(tenant.policy.maxSessionsPerUser - 1);
+    if (oldest.length === 0) return;
+    await this.ender.end(tx, { ...user, only: oldest.map(({ id }) => id) }, 'evicted', by);
+  }
+
+  private describe(request: NewSession, token: RefreshToken, now: Date): Session {
+    const { tenant, userId, deviceId = null, deviceName = null } = request;
+    const { ipAddress, userAgent } = request.by.origin;
+    const device = describeDevice(userAgent);
+    return {
+      id: token.sessionId,
+      tenantId: tenant.id,
+      userId,
+      // Each tenant's built-in client has the tenant's id.
+      clientId: tenant.id,
+      scopes: [],
+      familyHash: token.familyHash,
+      rotationHash: token.rotationHash,
+      previousHash: null,
+      rotationSalt: null,
+      rotatedByHash: null,
+      idempotencyKeyHash: null,
+      userAgent,
+      deviceInfo: device.info,
+      deviceType: device.type,
+      deviceId,
+      deviceName,
+      ipAddress,
+      ...this.geolocation.locate(ipAddress),
+      createdAt: now,
+      lastRefreshedAt: null,
+      ...newLifetime(tenant.policy, now),
+      endReason: null,
+    };
+  }
+}

@@ -1,0 +1,58 @@
+import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+import type { Device } from '../platform';
+
+export type RevocationReason =
+  'logout' | 'user' | 'admin' | 'evicted' | 'token_reuse' | 'password_changed' | 'account_disabled';
+
+export type EndReason = RevocationReason | 'expired';
+
+/**
+ * One sign-in, and the refresh token that stands for it. It has no foreign key: its user may have
+ * no local account, and a key to the tenant would have every sign-in lock the same row.
+ */
+@Entity('sessions')
+@Index('sessions_by_user', ['tenantId', 'userId'])
+@Index('sessions_by_end', ['tenantId', 'endsAt'])
+export class Session {
+  @PrimaryColumn('uuid') id!: string;
+  @Column('uuid') tenantId!: string;
+  @Column('text') userId!: string;
+  @Column('text') clientId!: string;
+  @Column('text', { array: true }) scopes!: string[];
+
+  @Column('bytea') familyHash!: Buffer;
+  @Column('bytea') rotationHash!: Buffer;
+
+  // The last refresh, remembered so that a retry or a second tab can be told from a thief.
+  @Column('bytea', { nullable: true }) previousHash!: Buffer | null;
+  @Column('bytea', { nullable: true }) rotationSalt!: Buffer | null;
+  @Column('bytea', { nullable: true }) rotatedByHash!: Buffer | null;
+  @Column('bytea', { nullable: true }) idempotencyKeyHash!: Buffer | null;
+
+  // As at sign-in.
+  @Column('text', { nullable: true }) userAgent!: string | null;
+  @Column('text') deviceInfo!: string;
+  @Column('text') deviceType!: Device['type'];
+  @Column('text', { nullable: true }) deviceId!: string | null;
+  @Column('text', { nullable: true }) deviceName!: string | null;
+
+  // As at the last sign-in or refresh.
+  @Column('text', { nullable: true }) ipAddress!: string | null;
+  @Column('text', { nullable: true }) city!: string | null;
+  @Column('text', { nullable: true }) country!: string | null;
+
+  @Column('timestamptz') createdAt!: Date;
+  @Column('timestamptz') lastActivity!: Date;
+  @Column('timestamptz', { nullable: true }) lastRefreshedAt!: Date | null;
+
+  /** The absolute end. */
+  @Column('timestamptz') expiresAt!: Date;
+  @Column('timestamptz') refreshExpiresAt!: Date;
+  /** In milliseconds. */
+  @Column('double precision') idleTimeout!: number;
+
+  /** The earliest of those three ends; for a revoked session, when it was revoked. */
+  @Column('timestamptz') endsAt!: Date;
+  /** Once this is set, no write changes the row again. */
+  @Column('text', { nullable: true }) endReason!: EndReason | null;
+}
