@@ -1,0 +1,65 @@
+import { Controller, Delete, Get, Param, Query } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import { byAdmin } from '../audit';
+import { Admin, type Caller, CurrentCaller, PageQuery, RateLimit, Route } from '../platform';
+import {
+  RevokedCountDto,
+  RevokedSessionDto,
+  SessionFinder,
+  SessionPageDto,
+  SessionRevoker,
+} from '../sessions';
+import { UserParams, UserSessionParams } from './admin.dto';
+import { UserAdministration } from './user-administration';
+
+@ApiTags('Admin')
+@Controller('admin/users/:id/sessions')
+export class UserSessionsController {
+  constructor(
+    private readonly users: UserAdministration,
+    private readonly finder: SessionFinder,
+    private readonly revoker: SessionRevoker,
+  ) {}
+
+  @Get()
+  @Admin()
+  @RateLimit('admin')
+  @Route("A user's live sessions", SessionPageDto, { errors: ['user_not_found'] })
+  async list(
+    @CurrentCaller() admin: Caller,
+    @Param() { id }: UserParams,
+    @Query() page: PageQuery,
+  ): Promise<SessionPageDto> {
+    const user = await this.users.identify(admin, id);
+    return SessionPageDto.from(await this.finder.list(user, page, byAdmin(admin)), admin.sessionId);
+  }
+
+  @Delete(':session_id')
+  @Admin()
+  @RateLimit('admin')
+  @Route("End one of a user's sessions", RevokedSessionDto, {
+    errors: ['user_not_found', 'session_not_found'],
+  })
+  async revoke(
+    @CurrentCaller() admin: Caller,
+    @Param() { id, session_id }: UserSessionParams,
+  ): Promise<RevokedSessionDto> {
+    const user = await this.users.identify(admin, id);
+    await this.revoker.revokeOne(user, session_id, 'admin', byAdmin(admin));
+    return RevokedSessionDto.from(session_id);
+  }
+
+  @Delete()
+  @Admin()
+  @RateLimit('admin')
+  @Route("Force-logout: end all of a user's sessions", RevokedCountDto, {
+    errors: ['user_not_found'],
+  })
+  async forceLogout(
+    @CurrentCaller() admin: Caller,
+    @Param() { id }: UserParams,
+  ): Promise<RevokedCountDto> {
+    const user = await this.users.identify(admin, id);
+    return RevokedCountDto.from(await this.revoker.revoke(user, 'admin', byAdmin(admin)));
+  }
+}

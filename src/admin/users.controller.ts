@@ -1,0 +1,56 @@
+import { Body, Controller, Get, Param, Patch, Query } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import { Admin, type Caller, CurrentCaller, RateLimit, Route } from '../platform';
+import { UserRepository, UsersService } from '../users';
+import {
+  ManagedUserDto,
+  UpdateUserDto,
+  UserPageDto,
+  UserParams,
+  UserSearchQuery,
+} from './admin.dto';
+import { UserAdministration } from './user-administration';
+
+@ApiTags('Admin')
+@Controller('admin/users')
+export class UsersController {
+  constructor(
+    private readonly users: UsersService,
+    private readonly repository: UserRepository,
+    private readonly administration: UserAdministration,
+  ) {}
+
+  @Get()
+  @Admin()
+  @Route('Find users', UserPageDto)
+  async search(
+    @CurrentCaller() { tenantId }: Caller,
+    @Query() query: UserSearchQuery,
+  ): Promise<UserPageDto> {
+    return UserPageDto.from(await this.repository.search(tenantId, query.q, query));
+  }
+
+  @Get(':id')
+  @Admin()
+  @Route('One user', ManagedUserDto, { errors: ['user_not_found'] })
+  async get(
+    @CurrentCaller() { tenantId }: Caller,
+    @Param() { id }: UserParams,
+  ): Promise<ManagedUserDto> {
+    return ManagedUserDto.from(await this.users.get({ tenantId, userId: id }));
+  }
+
+  @Patch(':id')
+  @Admin()
+  @RateLimit('admin')
+  @Route('Change a role, or disable a user and end their sessions', ManagedUserDto, {
+    errors: ['user_not_found', 'last_admin'],
+  })
+  async update(
+    @CurrentCaller() admin: Caller,
+    @Param() { id }: UserParams,
+    @Body() changes: UpdateUserDto,
+  ): Promise<ManagedUserDto> {
+    return ManagedUserDto.from(await this.administration.update(admin, id, changes));
+  }
+}

@@ -1,0 +1,18 @@
+import { type DynamicModule, Module } from '@nestjs/common';
+import { AdminModule } from './admin';
+import { AuditEvent } from './audit';
+import { AuthModule } from './auth';
+import { type Entities, PlatformModule, type Runtime } from './platform';
+import { RevocationRow, Session } from './sessions';
+import { TenantRow } from './tenants';
+import { SigningKey } from './tokens';
+import { User } from './users';
+
+export const ENTITIES: Entities = [AuditEvent, RevocationRow, Session, SigningKey, TenantRow, User];
+
+@Module({ imports: [AuthModule, AdminModule] })
+export class AppModule {
+  static on(runtime: Runtime): DynamicModule {
+    return { module: AppModule, imports: [PlatformModule.on(runtime)] };
+  }
+}

@@ -1,0 +1,28 @@
+import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
+import { accessOf, ApiError, requestOf } from '../../platform';
+import { SessionFinder } from '../../sessions';
+import { UserRepository } from '../../users';
+
+/** The checks that ask the database, and so come after the rate limit. */
+@Injectable()
+export class AuthorizationGuard implements CanActivate {
+  constructor(
+    private readonly sessions: SessionFinder,
+    private readonly users: UserRepository,
+  ) {}
+
+  async canActivate(context: ExecutionContext): Promise<true> {
+    const access = accessOf(context.getHandler());
+    const { caller, method } = requestOf(context);
+    const needsAccount = access === 'account' || access === 'admin';
+    if (!caller || (method === 'GET' && !needsAccount)) return true;
+
+    // The mirror may be a moment behind, which is too long for a route that changes anything.
+    await this.sessions.current(caller);
+    if (!needsAccount) return true;
+
+    const user = await this.users.find(caller);
+    if (!user || (access === 'admin' && user.role !== 'admin')) throw new ApiError('forbidden');
+    return true;
+  }
+}

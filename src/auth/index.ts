@@ -1,0 +1,3 @@
+export { AuthModule } from './auth.module';
+export { ForwardAuth } from './forward-auth/forward-auth';
+export { FORWARD_AUTH_PATHS } from './forward-auth/forward-auth.openapi';

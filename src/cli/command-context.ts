@@ -1,0 +1,37 @@
+import type { INestApplicationContext } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { Option } from 'commander';
+import { AppModule, ENTITIES } from '../app.module';
+import { loadEnvironment, Log, openRuntime, readConfig, type Runtime } from '../platform';
+import { DEFAULT_TENANT } from '../tenants';
+
+export function tenantOption(): Option {
+  return new Option('--tenant <slug>', 'the tenant').default(DEFAULT_TENANT);
+}
+
+/** Opens and migrates the stores for one piece of work. Standard output is left to the command. */
+export async function withRuntime<T>(work: (runtime: Runtime) => Promise<T> | T): Promise<T> {
+  const config = readConfig(loadEnvironment());
+  const log = await Log.to(process.stderr, config.logLevel);
+  const runtime = await openRuntime({ config, log, role: 'command', entities: ENTITIES });
+  try {
+    return await work(runtime);
+  } finally {
+    await runtime.close();
+  }
+}
+
+/** The same services that the server has, with no port and no background job. */
+export function withApp<T>(work: (app: INestApplicationContext) => Promise<T>): Promise<T> {
+  return withRuntime(async (runtime) => {
+    const app = await NestFactory.createApplicationContext(AppModule.on(runtime), {
+      logger: runtime.log.forNest(),
+      abortOnError: false,
+    });
+    try {
+      return await work(app);
+    } finally {
+      await app.close();
+    }
+  });
+}

@@ -1,0 +1,44 @@
+import { Command } from 'commander';
+import { inspect } from 'node:util';
+import { ApiError, UsageError, VERSION } from '../platform';
+import { cleanupCommand } from './cleanup';
+import { keysListCommand } from './keys-list';
+import { keysRotateCommand } from './keys-rotate';
+import { migrateCommand } from './migrate';
+import { serveCommand } from './serve';
+import { userCreateCommand } from './user-create';
+import { userLogoutCommand } from './user-logout';
+
+export async function run(argv: string[]): Promise<void> {
+  const program = new Command('latchkey')
+    .description('A sign-in and session server. Settings come from the environment and from .env.')
+    .version(VERSION)
+    .addCommand(serveCommand())
+    .addCommand(migrateCommand())
+    .addCommand(cleanupCommand())
+    .addCommand(group('user', 'manage accounts', userCreateCommand(), userLogoutCommand()))
+    .addCommand(group('keys', 'manage signing keys', keysListCommand(), keysRotateCommand()));
+  try {
+    await program.parseAsync(argv);
+  } catch (error) {
+    // A connection that never got an answer may still be open, and would keep the process alive.
+    process.stderr.write(`latchkey: ${explain(error)}\n`, () => process.exit(1));
+  }
+}
+
+function group(name: string, description: string, ...commands: Command[]): Command {
+  return commands.reduce(
+    (parent, command) => parent.addCommand(command),
+    new Command(name).description(description),
+  );
+}
+
+function explain(error: unknown): string {
+  if (error instanceof ApiError && error.code === 'unavailable') {
+    return 'The database stopped answering. Check that it is running, and try again.';
+  }
+  if (error instanceof ApiError) return error.errors ? error.detail : error.message;
+  if (error instanceof UsageError) return error.message;
+  // The stack alone: a database error's other fields hold its statement's parameters.
+  return error instanceof Error ? (error.stack ?? error.message) : inspect(error);
+}

@@ -1,0 +1,44 @@
+import { createInterface } from 'node:readline/promises';
+import { Writable } from 'node:stream';
+import { text } from 'node:stream/consumers';
+import { UsageError } from '../platform';
+
+/** Less the line ending that `echo` adds. Other white space is part of the password. */
+export async function passwordFromStdin(): Promise<string> {
+  return (await text(process.stdin)).replace(/\r?\n$/, '');
+}
+
+export async function passwordFromTerminal(): Promise<string> {
+  if (!process.stdin.isTTY) {
+    throw new UsageError(
+      'There is no terminal to ask for a password on. Pipe it in, with --password-stdin.',
+    );
+  }
+  const unseen = new Writable({
+    write(_chunk, _encoding, done) {
+      done();
+    },
+  });
+  const terminal = createInterface({
+    input: process.stdin,
+    output: unseen,
+    terminal: true,
+    historySize: 0,
+  });
+  const lines = terminal[Symbol.asyncIterator]();
+  const ask = async (prompt: string): Promise<string> => {
+    process.stderr.write(prompt);
+    const line = await lines.next();
+    process.stderr.write('\n');
+    if (line.done) throw new UsageError('Cancelled.');
+    return line.value;
+  };
+
+  try {
+    const password = await ask('Password: ');
+    if ((await ask('Again: ')) !== password) throw new UsageError('The two passwords differ.');
+    return password;
+  } finally {
+    terminal.close();
+  }
+}

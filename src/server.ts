@@ -1,0 +1,68 @@
+import type { INestApplication } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import type { NestFastifyApplication } from '@nestjs/platform-fastify';
+import { AppModule, ENTITIES } from './app.module';
+import { FORWARD_AUTH_PATHS, ForwardAuth } from './auth';
+import {
+  configureHttp,
+  createHttpAdapter,
+  drain,
+  Jobs,
+  Lifecycle,
+  listen,
+  openRuntime,
+  type Runtime,
+  type RuntimeOptions,
+} from './platform';
+
+export interface Server {
+  app: INestApplication;
+  stores: Runtime['stores'];
+  /** Finishes open requests and jobs, writes pending activity, and lets go of the stores. */
+  stop(): Promise<void>;
+}
+
+/** Resolves once the schema is migrated, the revocations are in memory and the port is open. */
+export async function startServer(
+  options: Pick<RuntimeOptions, 'config' | 'log' | 'clock'>,
+): Promise<Server> {
+  const runtime = await openRuntime({ ...options, role: 'server', entities: ENTITIES });
+  let app: NestFastifyApplication | undefined;
+  const stop = async (): Promise<void> => {
+    try {
+      if (app) await close(app);
+    } finally {
+      await runtime.close();
+    }
+  };
+
+  try {
+    app = await createApp(runtime);
+    await app.init();
+    await app.getHttpAdapter().getInstance().ready();
+    await listen(app.getHttpServer(), runtime.config.host, runtime.config.port);
+    app.get(Jobs).start();
+    return { app, stores: runtime.stores, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+async function createApp(runtime: Runtime): Promise<NestFastifyApplication> {
+  const adapter = createHttpAdapter((request, response) => forwardAuth.handle(request, response));
+  const app = await NestFactory.create<NestFastifyApplication>(AppModule.on(runtime), adapter, {
+    logger: runtime.log.forNest(),
+    abortOnError: false,
+    bodyParser: false,
+  });
+  const forwardAuth: ForwardAuth = app.get(ForwardAuth);
+  await configureHttp(app, FORWARD_AUTH_PATHS);
+  return app;
+}
+
+async function close(app: NestFastifyApplication): Promise<void> {
+  app.get(Lifecycle).beginShutdown();
+  await drain(app.getHttpServer());
+  await app.close();
+}
