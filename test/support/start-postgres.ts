@@ -1,0 +1,11 @@
+import { EmbeddedPostgres } from '../../src/platform/embedded-postgres/embedded-postgres';
+import { scratchFolder } from './scratch';
+
+/** One server for the whole run. Each test file makes its own databases in it. */
+export default async function startPostgres() {
+  process.env.TEST_SCRATCH = scratchFolder();
+  if (process.env.TEST_DATABASE_URL) return;
+  const postgres = await EmbeddedPostgres.open(scratchFolder(), 'server');
+  process.env.TEST_DATABASE_URL = postgres.url;
+  Object.assign(globalThis, { postgres });
+}

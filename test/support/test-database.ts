@@ -1,0 +1,45 @@
+import { randomUUID } from 'node:crypto';
+import { Client } from 'pg';
+
+async function query(url: string, text: string, parameters?: unknown[]) {
+  const client = new Client(url);
+  await client.connect();
+  try {
+    return (await client.query(text, parameters)).rows;
+  } finally {
+    await client.end();
+  }
+}
+
+/** An empty, throwaway database. */
+export class TestDatabase {
+  readonly url: string;
+
+  private constructor(
+    private readonly serverUrl: string,
+    readonly name: string,
+  ) {
+    this.url = Object.assign(new URL(serverUrl), { pathname: name }).href;
+  }
+
+  static async create(serverUrl = process.env.TEST_DATABASE_URL!) {
+    const name = `latchkey_test_${randomUUID().replaceAll('-', '')}`;
+    await query(serverUrl, `CREATE DATABASE ${name}`);
+    return new TestDatabase(serverUrl, name);
+  }
+
+  query(text: string, parameters?: unknown[]) {
+    return query(this.url, text, parameters);
+  }
+
+  /** A connection of the test's own, for holding a transaction open. */
+  async connect() {
+    const client = new Client(this.url);
+    await client.connect();
+    return client;
+  }
+
+  async drop() {
+    await query(this.serverUrl, `DROP DATABASE ${this.name} WITH (FORCE)`);
+  }
+}
