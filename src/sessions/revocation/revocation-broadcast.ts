@@ -30,7 +30,8 @@ export class RevocationBroadcast implements OnModuleDestroy {
 
   listen(onRevocations: (revocations: Revocation[]) => void): Promise<void> {
     return this.redis.subscribe(TOPIC, (message) => {
-      onRevocations(parse(message));
+      const revocations = parseRevocations(message);
+      onRevocations(revocations);
     });
   }
 
@@ -64,7 +65,7 @@ export class RevocationBroadcast implements OnModuleDestroy {
 }
 
 /** Anyone who can reach Redis can publish, so a message that makes no sense is dropped. */
-function parse(message: string): Revocation[] {
+function parseRevocations(message: string): Revocation[] {
   try {
     return (JSON.parse(message) as Revocation[]).filter(
       ([sessionId, tenantId, until]) =>
