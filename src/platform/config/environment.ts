@@ -29,7 +29,7 @@ export function parseEnvFile(bytes: Buffer): Environment {
   for (const [index, line] of lines.map((text) => text.trim()).entries()) {
     if (line === '' || line.startsWith('#')) continue;
     const [entry] = Object.entries(parse(line));
-    const fault = entry ? faultIn(line, entry[1]) : 'is not of the form NAME=value';
+    const fault = faultIn(line, entry?.[1]);
     // The line itself may hold a secret, so only its number is shown.
     if (!entry || fault) throw new UsageError(`Line ${index + 1} of .env ${fault ?? ''}.`);
     variables[entry[0].toUpperCase()] = entry[1];
@@ -37,13 +37,19 @@ export function parseEnvFile(bytes: Buffer): Environment {
   return variables;
 }
 
-function faultIn(line: string, value: string): string | undefined {
+function faultIn(line: string, value: string | undefined): string | undefined {
+  // PowerShell's `>>` appends UTF-16 to a file in any encoding.
+  if (line.includes('\0')) return 'is in another encoding than the first. Save the file as UTF-8';
+  if (value === undefined) return 'is not of the form NAME=value';
   if (value.includes('\uFFFD')) return 'is not valid UTF-8. Save the file as UTF-8';
   if (/^["'`“”‘’]/.test(value) && !/^[^=]*=\s*["'`]["'`“”‘’]/.test(line)) {
     return 'has a quote that is curly or not closed. Use a pair of straight quotes';
   }
-  if (/^[^=]*=\s*[^\s"'`#]+#/.test(line)) {
+  if (/^[^=]*=(?!\s*["'`])[^#]*(?<!\s)#/.test(line)) {
     return 'has a # in its value, which would start a comment. Put the value in quotes';
+  }
+  if (/[\r\n]/.test(value)) {
+    return 'has \\n or \\r in double quotes, which would break the line. Use single quotes';
   }
   return undefined;
 }
