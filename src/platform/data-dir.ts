@@ -1,10 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { access, constants, link, mkdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { reasonOf, UsageError } from './errors/usage-error';
 
 export async function prepareDataDir(dataDir: string): Promise<void> {
   try {
+    // Under root, PostgreSQL runs as another user, which must pass through the folders above.
+    await mkdir(dirname(dataDir), { recursive: true, mode: 0o711 });
     await mkdir(dataDir, { recursive: true, mode: 0o700 });
     await access(dataDir, constants.W_OK);
   } catch (error) {

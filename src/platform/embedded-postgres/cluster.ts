@@ -24,6 +24,12 @@ export class Cluster {
 
   /** Creates the cluster unless it exists. */
   async prepare(password: string): Promise<void> {
+    // initdb and pg_ctl put paths in double quotes and hand them to a shell.
+    if (/["$`]/.test(this.home)) {
+      throw new UsageError(
+        'PostgreSQL cannot run in a folder whose path has ", $ or `. Set DATA_DIR to another.',
+      );
+    }
     if (RUN_AS) await this.letNobodyIn();
     if (!existsSync(this.data)) await this.create(password);
 
