@@ -3,14 +3,24 @@ import { AdminModule } from './admin';
 import { AuditEvent } from './audit';
 import { AuthModule } from './auth';
 import { type Entities, PlatformModule, type Runtime } from './platform';
-import { RevocationRow, Session } from './sessions';
-import { TenantRow } from './tenants';
+import { ServiceApiModule } from './service-api';
+import { OpaqueToken, RevocationRow, Session } from './sessions';
+import { Client, TenantRow } from './tenants';
 import { SigningKey } from './tokens';
 import { User } from './users';
 
-export const ENTITIES: Entities = [AuditEvent, RevocationRow, Session, SigningKey, TenantRow, User];
+export const ENTITIES: Entities = [
+  AuditEvent,
+  Client,
+  OpaqueToken,
+  RevocationRow,
+  Session,
+  SigningKey,
+  TenantRow,
+  User,
+];
 
-@Module({ imports: [AuthModule, AdminModule] })
+@Module({ imports: [AuthModule, ServiceApiModule, AdminModule] })
 export class AppModule {
   static on(runtime: Runtime): DynamicModule {
     return { module: AppModule, imports: [PlatformModule.on(runtime)] };

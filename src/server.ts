@@ -14,6 +14,7 @@ import {
   type Runtime,
   type RuntimeOptions,
 } from './platform';
+import { GrpcServer } from './service-api';
 
 export interface Server {
   app: INestApplication;
@@ -41,6 +42,7 @@ export async function startServer(
     await app.init();
     await app.getHttpAdapter().getInstance().ready();
     await listen(app.getHttpServer(), runtime.config.host, runtime.config.port);
+    await app.get(GrpcServer).listen();
     app.get(Jobs).start();
     return { app, stores: runtime.stores, stop };
   } catch (error) {
@@ -63,6 +65,6 @@ async function createApp(runtime: Runtime): Promise<NestFastifyApplication> {
 
 async function close(app: NestFastifyApplication): Promise<void> {
   app.get(Lifecycle).beginShutdown();
-  await drain(app.getHttpServer());
+  await Promise.all([drain(app.getHttpServer()), app.get(GrpcServer).drain()]);
   await app.close();
 }

@@ -1,15 +1,25 @@
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit';
 import { SessionsModule } from '../sessions';
+import { TenantsModule } from '../tenants';
 import { UsersModule } from '../users';
+import { ClientRemoval } from './client-removal';
+import { ClientsController } from './clients.controller';
+import { PolicyController } from './policy.controller';
 import { RecordsController } from './records.controller';
 import { UserAdministration } from './user-administration';
 import { UserSessionsController } from './user-sessions.controller';
 import { UsersController } from './users.controller';
 
 @Module({
-  imports: [AuditModule, SessionsModule, UsersModule],
-  controllers: [UsersController, UserSessionsController, RecordsController],
-  providers: [UserAdministration],
+  imports: [AuditModule, SessionsModule, TenantsModule, UsersModule],
+  controllers: [
+    UsersController,
+    UserSessionsController,
+    RecordsController,
+    PolicyController,
+    ClientsController,
+  ],
+  providers: [ClientRemoval, UserAdministration],
 })
 export class AdminModule {}

@@ -1,1 +1,2 @@
 export { AdminModule } from './admin.module';
+export { ClientRemoval } from './client-removal';

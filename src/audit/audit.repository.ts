@@ -42,8 +42,8 @@ export class AuditRepository {
     await sql.query(insertFrom(1), [JSON.stringify(events.map(toRow))]);
   }
 
-  async insertAfter({ text, parameters }: Statement, event: NewEvent): Promise<boolean> {
-    const inserted = await this.database.query(
+  async insertAfter(sql: Sql, { text, parameters }: Statement, event: NewEvent): Promise<boolean> {
+    const inserted = await sql.query(
       `WITH change AS (${text} RETURNING 1)
        ${insertFrom(parameters.length + 1)} WHERE EXISTS (SELECT FROM change) RETURNING 1`,
       [...parameters, JSON.stringify([toRow(event)])],

@@ -29,8 +29,8 @@ export class AuditService {
    * Makes a change and records it in a single statement, for paths too hot for a transaction.
    * False when the change matched no row, and so nothing was recorded.
    */
-  recordChange(change: Statement, event: NewEvent): Promise<boolean> {
-    return this.events.insertAfter(change, event);
+  recordChange(sql: Sql, change: Statement, event: NewEvent): Promise<boolean> {
+    return this.events.insertAfter(sql, change, event);
   }
 
   search(filter: EventFilter, page: PageQuery): Promise<Page<AuditEvent>> {

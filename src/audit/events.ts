@@ -1,4 +1,4 @@
-import { type Caller, NO_ORIGIN, type Origin } from '../platform';
+import { type Caller, type ClientCaller, NO_ORIGIN, type Origin } from '../platform';
 
 export const ACTOR_TYPES = ['user', 'admin', 'client', 'system'] as const;
 
@@ -24,6 +24,11 @@ export function byAdmin({ userId, origin }: Caller): Initiator {
   return { actor: { type: 'admin', id: userId }, origin };
 }
 
+/** `origin` is the user's, where the client passes that on. */
+export function byClient(client: ClientCaller, origin = client.origin): Initiator {
+  return { actor: { type: 'client', id: client.clientId }, origin };
+}
+
 export type EventType =
   | 'user.registered'
   | 'user.password_changed'
@@ -39,6 +44,11 @@ export type EventType =
   | 'session.expired'
   | 'sessions.listed'
   | 'sessions.purged'
+  | 'tenant.created'
+  | 'policy.changed'
+  | 'client.created'
+  | 'client.secret_replaced'
+  | 'client.deleted'
   | 'key.created'
   | 'key.retired'
   | 'key.withdrawn';
@@ -50,7 +60,7 @@ export interface NewEvent {
   sessionId?: string;
   at: Date;
   by: Initiator;
-  /** Never a secret, and nothing that a caller typed. */
+  /** Never a secret, and no free text. */
   details?: Record<string, unknown>;
 }
 

@@ -3,7 +3,7 @@ import { NestFactory } from '@nestjs/core';
 import { Option } from 'commander';
 import { AppModule, ENTITIES } from '../app.module';
 import { loadEnvironment, Log, openRuntime, readConfig, type Runtime } from '../platform';
-import { DEFAULT_TENANT } from '../tenants';
+import { DEFAULT_TENANT, type Tenant, TenantDirectory } from '../tenants';
 
 export function tenantOption(): Option {
   return new Option('--tenant <slug>', 'the tenant').default(DEFAULT_TENANT);
@@ -34,4 +34,11 @@ export function withApp<T>(work: (app: INestApplicationContext) => Promise<T>): 
       await app.close();
     }
   });
+}
+
+export function withTenant<T>(
+  slug: string,
+  work: (app: INestApplicationContext, tenant: Tenant) => Promise<T>,
+): Promise<T> {
+  return withApp(async (app) => work(app, await app.get(TenantDirectory).bySlug(slug)));
 }

@@ -2,10 +2,16 @@ import { Command } from 'commander';
 import { inspect } from 'node:util';
 import { ApiError, UsageError, VERSION } from '../platform';
 import { cleanupCommand } from './cleanup';
+import { clientCreateCommand } from './client-create';
+import { clientDeleteCommand } from './client-delete';
+import { clientListCommand } from './client-list';
+import { clientSecretCommand } from './client-secret';
 import { keysListCommand } from './keys-list';
 import { keysRotateCommand } from './keys-rotate';
 import { migrateCommand } from './migrate';
 import { serveCommand } from './serve';
+import { tenantCreateCommand } from './tenant-create';
+import { tenantListCommand } from './tenant-list';
 import { userCreateCommand } from './user-create';
 import { userLogoutCommand } from './user-logout';
 
@@ -17,6 +23,17 @@ export async function run(argv: string[]): Promise<void> {
     .addCommand(migrateCommand())
     .addCommand(cleanupCommand())
     .addCommand(group('user', 'manage accounts', userCreateCommand(), userLogoutCommand()))
+    .addCommand(group('tenant', 'manage tenants', tenantCreateCommand(), tenantListCommand()))
+    .addCommand(
+      group(
+        'client',
+        'manage clients',
+        clientCreateCommand(),
+        clientListCommand(),
+        clientSecretCommand(),
+        clientDeleteCommand(),
+      ),
+    )
     .addCommand(group('keys', 'manage signing keys', keysListCommand(), keysRotateCommand()));
   try {
     await program.parseAsync(argv);

@@ -17,6 +17,7 @@ export function serveCommand(): Command {
     const host = isIPv6(config.host) ? `[${config.host}]` : config.host;
     log.announce(`Latchkey is listening on http://${host}:${config.port}`, {
       docs: `${config.publicUrl}/docs`,
+      grpc: config.grpcPort && `${host}:${config.grpcPort}`,
       ...server.stores,
     });
 

@@ -9,7 +9,7 @@ import {
 } from 'node:crypto';
 
 /** Each purpose gets its own key. The names are key material: renaming one loses what it sealed. */
-type Purpose = 'signing-key' | 'refresh-rotation';
+type Purpose = 'signing-key' | 'refresh-rotation' | 'token-cache';
 
 const CIPHER = 'aes-256-gcm';
 const FORMAT = 1;

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { AuditService, BY_SYSTEM, type Initiator } from '../audit';
 import { Clock, Config, Database, inBatches, Jobs, Lifecycle, Log } from '../platform';
 import { TenantDirectory } from '../tenants';
+import { OpaqueTokenRepository } from './access-tokens/opaque-token.repository';
 import { Activity } from './activity';
 import { RevocationRepository } from './revocation/revocation.repository';
 import { SessionEnder } from './revocation/session-ender';
@@ -21,6 +22,7 @@ export class Purge {
   constructor(
     private readonly sessions: SessionRepository,
     private readonly revocations: RevocationRepository,
+    private readonly opaqueTokens: OpaqueTokenRepository,
     private readonly ender: SessionEnder,
     private readonly activity: Activity,
     private readonly tenants: TenantDirectory,
@@ -47,6 +49,7 @@ export class Purge {
     }
     const now = this.clock.now();
     await inBatches(() => this.revocations.deleteSpentBatch(now), this.lifecycle.stopping);
+    await inBatches(() => this.opaqueTokens.deleteExpiredBatch(now), this.lifecycle.stopping);
     return total;
   }
 

@@ -50,10 +50,13 @@ export class SessionFinder {
     return session;
   }
 
-  /** The session that issued a refresh token, whether or not the token is spent. */
-  async byRefreshToken(text: string): Promise<{ session: Session; token: RefreshToken }> {
+  /** The session that issued a refresh token, spent or not. Given a tenant, no other is visible. */
+  async byRefreshToken(
+    text: string,
+    tenantId?: string,
+  ): Promise<{ session: Session; token: RefreshToken }> {
     const token = RefreshToken.parse(text);
-    const session = token && (await this.sessions.findInAnyTenant(token.sessionId));
+    const session = token && (await this.sessions.findById(token.sessionId, tenantId));
     // Session ids are no secret. Without the family secret this is a forgery, and changes nothing.
     if (!token || !session || !sameHash(token.familyHash, session.familyHash)) {
       throw new ApiError('invalid_refresh_token');

@@ -10,11 +10,14 @@ import { isLive, newLifetime } from './lifetime';
 import { SessionEnder } from './revocation/session-ender';
 import type { Session } from './session.entity';
 import { SessionRepository } from './session.repository';
-import { TokenIssuer, type Tokens } from './token-issuer';
+import { TokenIssuer, type Tokens } from './access-tokens/token-issuer';
 
 export interface NewSession {
   tenant: Tenant;
   userId: string;
+  /** The tenant's built-in client unless given. */
+  clientId?: string;
+  scopes?: string[];
   deviceId?: string | null;
   deviceName?: string | null;
   /** Its origin is the new session's device and place. */
@@ -50,7 +53,7 @@ export class SessionOpener {
       at: now,
       by,
     });
-    return this.issuer.issue(session, token, tenant.policy, now);
+    return this.issuer.issue(tx, session, token, tenant.policy, now);
   }
 
   private async makeRoom(
@@ -68,16 +71,24 @@ export class SessionOpener {
   }
 
   private describe(request: NewSession, token: RefreshToken, now: Date): Session {
-    const { tenant, userId, deviceId = null, deviceName = null } = request;
-    const { ipAddress, userAgent } = request.by.origin;
+    const {
+      tenant,
+      userId,
+      clientId = tenant.id,
+      scopes = [],
+      deviceId = null,
+      deviceName = null,
+    } = request;
+    const { actor, origin } = request.by;
+    const { ipAddress, userAgent } = origin;
     const device = describeDevice(userAgent);
     return {
       id: token.sessionId,
       tenantId: tenant.id,
       userId,
-      // Each tenant's built-in client has the tenant's id.
-      clientId: tenant.id,
-      scopes: [],
+      clientId,
+      scopes,
+      createdBy: actor.type === 'client' ? actor.id : null,
       familyHash: token.familyHash,
       rotationHash: token.rotationHash,
       previousHash: null,

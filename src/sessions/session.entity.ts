@@ -1,10 +1,21 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
-import type { Device } from '../platform';
+import type { Device, Principal } from '../platform';
 
 export type RevocationReason =
-  'logout' | 'user' | 'admin' | 'evicted' | 'token_reuse' | 'password_changed' | 'account_disabled';
+  | 'logout'
+  | 'user'
+  | 'admin'
+  | 'service'
+  | 'client_deleted'
+  | 'evicted'
+  | 'token_reuse'
+  | 'password_changed'
+  | 'account_disabled';
 
 export type EndReason = RevocationReason | 'expired';
+
+/** Any other session belongs to the built-in client, which cannot be deleted. */
+export const UNENDED_FROM_A_CLIENT = 'created_by IS NOT NULL AND end_reason IS NULL';
 
 /**
  * One sign-in, and the refresh token that stands for it. It has no foreign key: its user may have
@@ -13,12 +24,16 @@ export type EndReason = RevocationReason | 'expired';
 @Entity('sessions')
 @Index('sessions_by_user', ['tenantId', 'userId'])
 @Index('sessions_by_end', ['tenantId', 'endsAt'])
+@Index('sessions_by_creator', ['createdBy'], { where: UNENDED_FROM_A_CLIENT })
+@Index('sessions_by_client', ['clientId'], { where: UNENDED_FROM_A_CLIENT })
 export class Session {
   @PrimaryColumn('uuid') id!: string;
   @Column('uuid') tenantId!: string;
   @Column('text') userId!: string;
   @Column('text') clientId!: string;
   @Column('text', { array: true }) scopes!: string[];
+  /** The client that opened it. Null when the password of a local account did. */
+  @Column('text', { nullable: true }) createdBy!: string | null;
 
   @Column('bytea') familyHash!: Buffer;
   @Column('bytea') rotationHash!: Buffer;
@@ -55,4 +70,8 @@ export class Session {
   @Column('timestamptz') endsAt!: Date;
   /** Once this is set, no write changes the row again. */
   @Column('text', { nullable: true }) endReason!: EndReason | null;
+}
+
+export function principalOf({ id, tenantId, userId, clientId, scopes }: Session): Principal {
+  return { sessionId: id, tenantId, userId, clientId, scopes };
 }

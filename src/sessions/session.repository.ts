@@ -3,12 +3,18 @@ import { IsNull } from 'typeorm';
 import type { Place } from '../geolocation';
 import { BATCH_SIZE, Database, type Sql, type Statement } from '../platform';
 import type { UserRef } from '../users';
-import { type EndReason, Session } from './session.entity';
+import { type EndReason, Session, UNENDED_FROM_A_CLIENT } from './session.entity';
 
 /** Which of a user's sessions: all of them, unless narrowed. */
 export interface Selection extends UserRef {
   only?: string[];
   except?: string;
+}
+
+/** One batch of the sessions that a client owns or created. */
+export interface ClientSelection {
+  tenantId: string;
+  clientId: string;
 }
 
 export type EndedSession = Pick<
@@ -31,9 +37,11 @@ export class SessionRepository {
     return sql.use((manager) => manager.findOneBy(Session, { tenantId, id }));
   }
 
-  /** For refresh tokens, which name no tenant but pick their own. */
-  findInAnyTenant(id: string): Promise<Session | null> {
-    return this.database.use((manager) => manager.findOneBy(Session, { id }));
+  /** For tokens, which pick their own tenant unless the caller has one. */
+  findById(id: string, tenantId?: string): Promise<Session | null> {
+    return this.database.use((manager) =>
+      manager.findOneBy(Session, tenantId ? { id, tenantId } : { id }),
+    );
   }
 
   /** Those not marked as ended. Some may have run out all the same. */
@@ -43,6 +51,16 @@ export class SessionRepository {
 
   hasAny({ tenantId, userId }: UserRef): Promise<boolean> {
     return this.database.use((manager) => manager.existsBy(Session, { tenantId, userId }));
+  }
+
+  hasUnended({ tenantId, clientId }: ClientSelection): Promise<boolean> {
+    return this.database.use((manager) =>
+      manager
+        .createQueryBuilder(Session, 'session')
+        .where({ tenantId })
+        .andWhere(`${UNENDED_FROM_A_CLIENT} AND :clientId IN (client_id, created_by)`, { clientId })
+        .getExists(),
+    );
   }
 
   async insert(sql: Sql, session: Session): Promise<void> {
@@ -93,19 +111,23 @@ export class SessionRepository {
    * Selected sessions that have run out are marked too, as expired. Left unmarked, one could be
    * revived by activity that another node has yet to write.
    */
-  markEnded(sql: Sql, selection: Selection, reason: EndReason, now: Date): Promise<EndedSession[]> {
-    const { tenantId, userId, only = null, except = null } = selection;
+  markEnded(
+    sql: Sql,
+    selection: Selection | ClientSelection,
+    reason: EndReason,
+    now: Date,
+  ): Promise<EndedSession[]> {
+    const { text, parameters } = 'userId' in selection ? ofUser(selection) : ofClient(selection);
     return sql.query(
       `UPDATE sessions SET
          end_reason = CASE WHEN ends_at <= $1 THEN 'expired' ELSE $2 END,
          ends_at = LEAST(ends_at, $1)
        WHERE id = ANY(ARRAY(
          SELECT id FROM sessions
-         WHERE tenant_id = $3 AND user_id = $4 AND end_reason IS NULL
-           AND ($5::uuid[] IS NULL OR id = ANY($5)) AND id IS DISTINCT FROM $6
+         WHERE tenant_id = $3 AND end_reason IS NULL AND ${text}
          ORDER BY id FOR UPDATE
        )) RETURNING ${ENDED_COLUMNS}`,
-      [now, reason, tenantId, userId, only, except],
+      [now, reason, selection.tenantId, ...parameters],
     );
   }
 
@@ -118,4 +140,21 @@ export class SessionRepository {
       [tenantId, now],
     );
   }
+}
+
+function ofUser({ userId, only, except }: Selection): Statement {
+  return {
+    text: 'user_id = $4 AND ($5::uuid[] IS NULL OR id = ANY($5)) AND id IS DISTINCT FROM $6',
+    parameters: [userId, only ?? null, except ?? null],
+  };
+}
+
+function ofClient({ clientId }: ClientSelection): Statement {
+  // Two limited scans rather than an OR, whose bitmap would cover every session in each batch.
+  const by = (column: string): string =>
+    `(SELECT id FROM sessions WHERE ${column} = $4 AND ${UNENDED_FROM_A_CLIENT} LIMIT ${BATCH_SIZE})`;
+  return {
+    text: `id = ANY(ARRAY(${by('client_id')} UNION ALL ${by('created_by')} LIMIT ${BATCH_SIZE}))`,
+    parameters: [clientId],
+  };
 }

@@ -4,8 +4,10 @@ import { GeolocationModule } from '../geolocation';
 import { TenantsModule } from '../tenants';
 import { TokensModule } from '../tokens';
 import { UsersModule } from '../users';
+import { OpaqueTokenRepository } from './access-tokens/opaque-token.repository';
+import { OpaqueTokens } from './access-tokens/opaque-tokens';
 import { Activity } from './activity';
-import { Authenticator } from './authenticator';
+import { Authenticator } from './access-tokens/authenticator';
 import { SessionsController } from './http/sessions.controller';
 import { TokensController } from './http/tokens.controller';
 import { Purge } from './purge';
@@ -18,7 +20,7 @@ import { SessionRevoker } from './revocation/session-revoker';
 import { SessionFinder } from './session-finder';
 import { SessionOpener } from './session-opener';
 import { SessionRepository } from './session.repository';
-import { TokenIssuer } from './token-issuer';
+import { TokenIssuer } from './access-tokens/token-issuer';
 
 const exported = [
   Authenticator,
@@ -41,6 +43,8 @@ const exported = [
     RevocationRepository,
     SessionRepository,
     TokenIssuer,
+    OpaqueTokens,
+    OpaqueTokenRepository,
   ],
   exports: exported,
 })

@@ -1,4 +1,13 @@
+export { ClientAuthenticator } from './clients/client-authenticator';
+export { basicCredentials, oauthCredentials } from './clients/client-credentials';
+export { ClientDirectory } from './clients/client-directory';
+export * from './clients/client.dto';
+export { Client } from './clients/client.entity';
+export { ClientRepository } from './clients/client.repository';
+export { ClientsService } from './clients/clients.service';
 export { NamedTenant } from './named-tenant';
 export { DEFAULT_TENANT, type Tenant, TenantDirectory } from './tenant-directory';
+export { NewTenantDto, PolicyDto } from './tenant.dto';
 export { TenantRow } from './tenant.entity';
 export { TenantsModule } from './tenants.module';
+export { TenantsService } from './tenants.service';

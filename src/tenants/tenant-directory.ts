@@ -1,26 +1,36 @@
-import { Injectable } from '@nestjs/common';
-import { ApiError, Config, Database, type Policy } from '../platform';
-import { TenantRow } from './tenant.entity';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { ApiError, Config, Jobs, type Policy, SECOND } from '../platform';
+import { type Overrides, resolvePolicy } from './policy-overrides';
+import type { TenantRow } from './tenant.entity';
+import { TenantRepository } from './tenant.repository';
 
-export interface Tenant {
-  id: string;
-  slug: string;
-  createdAt: Date;
+export interface Tenant extends TenantRow {
   policy: Policy;
+  /** The policy as the API shows it. */
+  policyFields: Overrides;
 }
 
 export const DEFAULT_TENANT = 'default';
 
-/** Tenants and their policies, from memory. */
+const RELOAD_INTERVAL = SECOND;
+
+/** Every tenant and its policy, in memory. Changes made on other nodes arrive with the next reload. */
 @Injectable()
-export class TenantDirectory {
+export class TenantDirectory implements OnModuleInit {
   private readonly ids = new Map<string, Tenant>();
   private readonly slugs = new Map<string, Tenant>();
 
   constructor(
-    private readonly database: Database,
+    private readonly tenants: TenantRepository,
     private readonly config: Config,
-  ) {}
+    jobs: Jobs,
+  ) {
+    jobs.every(RELOAD_INTERVAL, 'tenants', () => this.onModuleInit());
+  }
+
+  async onModuleInit(): Promise<void> {
+    await this.all();
+  }
 
   async byId(id: string): Promise<Tenant> {
     return this.ids.get(id) ?? this.load({ id });
@@ -30,21 +40,23 @@ export class TenantDirectory {
     return this.slugs.get(slug) ?? this.load({ slug });
   }
 
+  /** From the database. */
   async all(): Promise<Tenant[]> {
-    const rows = await this.database.use((manager) =>
-      manager.find(TenantRow, { order: { slug: 'ASC' } }),
-    );
-    return rows.map((row) => this.remember(row));
+    return (await this.tenants.all()).map((row) => this.remember(row));
   }
 
-  private async load(where: { id: string } | { slug: string }): Promise<Tenant> {
-    const row = await this.database.use((manager) => manager.findOneBy(TenantRow, where));
+  /** From the database. */
+  async load(where: { id: string } | { slug: string }): Promise<Tenant> {
+    const row = await this.tenants.find(where);
     if (!row) throw new ApiError('tenant_not_found');
     return this.remember(row);
   }
 
-  private remember(row: TenantRow): Tenant {
-    const tenant = { ...row, policy: this.config.defaultPolicy };
+  remember(row: TenantRow): Tenant {
+    const known = this.ids.get(row.id);
+    if (known && known.revision >= row.revision) return known;
+    const { policy, fields } = resolvePolicy(this.config.defaultPolicy, row.policyOverrides);
+    const tenant = { ...row, policy, policyFields: fields };
     this.ids.set(tenant.id, tenant);
     this.slugs.set(tenant.slug, tenant);
     return tenant;

@@ -1,4 +1,5 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+import type { Overrides } from './policy-overrides';
 
 @Entity('tenants')
 export class TenantRow {
@@ -9,4 +10,8 @@ export class TenantRow {
   slug!: string;
 
   @Column('timestamptz') createdAt!: Date;
+  @Column('jsonb', { default: {} }) policyOverrides!: Overrides;
+
+  /** Counts changes, so that a slow read cannot put an older policy back in memory. */
+  @Column('integer', { default: 0 }) revision!: number;
 }

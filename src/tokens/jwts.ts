@@ -9,9 +9,11 @@ import { CLOCK_SKEW } from './keys/key-schedule';
 /** What a token says of itself. Whether its session still lives is another question. */
 export interface VerifiedToken {
   principal: Principal;
-  /** In milliseconds since the epoch. */
+  /** In milliseconds since the epoch, as is `expiresAt`. */
+  issuedAt: number;
   expiresAt: number;
-  kid: string;
+  /** The key that signed it, if it is a JWT. */
+  kid?: string;
 }
 
 interface Claims {
@@ -80,7 +82,12 @@ export class Jwts {
     const key = this.keys.publicKey(kid);
     if (!key) return undefined;
     const claims = this.checkedClaims(token, key, now);
-    verified = { principal: principalIn(claims), expiresAt: claims.exp * SECOND, kid };
+    verified = {
+      principal: principalIn(claims),
+      issuedAt: claims.iat * SECOND,
+      expiresAt: claims.exp * SECOND,
+      kid,
+    };
     this.verified.set(token, verified);
     return verified;
   }

@@ -1,4 +1,4 @@
-import { type Paths, problemResponses, TOKEN_ERRORS } from '../../platform';
+import { type Paths, errorResponses, TOKEN_ERRORS } from '../../platform';
 
 const schema = { type: 'string' };
 const HEADERS = ['X-User-Id', 'X-Session-Id', 'X-Tenant-Id', 'X-Client-Id', 'X-Scope'];
@@ -22,7 +22,7 @@ function verify(operationId: string, tenant: string): Paths[string] {
           description: 'The token is good. The body is empty.',
           headers: Object.fromEntries(HEADERS.map((name) => [name, { schema }])),
         },
-        ...problemResponses([...TOKEN_ERRORS, 'forbidden', 'unavailable']),
+        ...errorResponses([...TOKEN_ERRORS, 'forbidden', 'unavailable']),
       },
     },
   };

@@ -2,7 +2,6 @@ import { Injectable } from '@nestjs/common';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { ApiError, bearerToken, Log, Metrics, type Principal, toProblem } from '../../platform';
 import { Authenticator } from '../../sessions';
-import { TenantDirectory } from '../../tenants';
 import { type VerifyTarget, verifyTargetOf } from './verify-target';
 
 /**
@@ -14,7 +13,6 @@ import { type VerifyTarget, verifyTargetOf } from './verify-target';
 export class ForwardAuth {
   constructor(
     private readonly authenticator: Authenticator,
-    private readonly tenants: TenantDirectory,
     private readonly metrics: Metrics,
     private readonly log: Log,
   ) {}
@@ -55,9 +53,12 @@ export class ForwardAuth {
   }
 
   private async admit({ headers }: IncomingMessage, target: VerifyTarget): Promise<Principal> {
-    const { principal } = await this.authenticator.authenticate(bearerToken(headers.authorization));
-    const { slug } = await this.tenants.byId(principal.tenantId);
-    if (slug !== target.slug) throw forbidden('is for another tenant');
+    const { principal } = await this.authenticator.authenticate(
+      bearerToken(headers.authorization),
+      ({ slug }) => {
+        if (slug !== target.slug) throw forbidden('is for another tenant');
+      },
+    );
     if (target.audiences.some((audience) => audience !== principal.clientId))
       throw forbidden('is for another client');
     if (target.scopes.some((scope) => !principal.scopes.includes(scope)))

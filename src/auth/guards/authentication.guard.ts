@@ -1,22 +1,40 @@
 import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
-import { accessOf, ApiError, type AppRequest, bearerToken, requestOf } from '../../platform';
+import {
+  accessOf,
+  ApiError,
+  type AppRequest,
+  bearerToken,
+  isOAuthRoute,
+  requestOf,
+} from '../../platform';
 import { Authenticator } from '../../sessions';
+import { basicCredentials, ClientAuthenticator, oauthCredentials } from '../../tenants';
 
-/** Finds out who is calling, with no I/O. A route that states no access rule admits nobody. */
+/** Finds out who is calling. A route that states no access rule admits nobody. */
 @Injectable()
 export class AuthenticationGuard implements CanActivate {
-  constructor(private readonly authenticator: Authenticator) {}
+  constructor(
+    private readonly tokens: Authenticator,
+    private readonly clients: ClientAuthenticator,
+  ) {}
 
   async canActivate(context: ExecutionContext): Promise<true> {
     const access = accessOf(context.getHandler());
     const request = requestOf(context);
+    const { headers, body, origin } = request;
     if (access === undefined) throw new ApiError('forbidden');
     if (access === 'public') return true;
     if (access === 'session-or-refresh-token' && hasRefreshToken(request)) return true;
 
-    const token = bearerToken(request.headers.authorization);
-    const { principal } = await this.authenticator.authenticate(token);
-    request.caller = { ...principal, origin: request.origin };
+    if (access === 'manage' || access === 'introspect' || access === 'any-client') {
+      const credentials = isOAuthRoute(request.routeOptions.url)
+        ? oauthCredentials(headers.authorization, body)
+        : basicCredentials(headers.authorization);
+      request.client = await this.clients.authenticate(credentials, access, origin);
+    } else {
+      const { principal } = await this.tokens.authenticate(bearerToken(headers.authorization));
+      request.caller = { ...principal, origin };
+    }
     return true;
   }
 }

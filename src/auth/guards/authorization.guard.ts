@@ -18,10 +18,11 @@ export class AuthorizationGuard implements CanActivate {
     if (!caller || (method === 'GET' && !needsAccount)) return true;
 
     // The mirror may be a moment behind, which is too long for a route that changes anything.
-    await this.sessions.current(caller);
+    const session = await this.sessions.current(caller);
     if (!needsAccount) return true;
 
-    const user = await this.users.find(caller);
+    // A client may open a session under any id, a local admin's included.
+    const user = session.createdBy === null && (await this.users.find(caller));
     if (!user || (access === 'admin' && user.role !== 'admin')) throw new ApiError('forbidden');
     return true;
   }

@@ -23,6 +23,9 @@ export abstract class Config {
   abstract readonly previousSecretKey: string | undefined;
   abstract readonly trustedProxies: Network[];
   abstract readonly geoipDatabase: string | undefined;
+  abstract readonly grpcPort: number | undefined;
+  abstract readonly grpcTlsCert: string | undefined;
+  abstract readonly grpcTlsKey: string | undefined;
   abstract readonly rateLimitsOn: boolean;
   abstract readonly rates: Record<RateName, Rate>;
   abstract readonly revocationMaxStaleness: number;
@@ -91,6 +94,9 @@ export function readConfig(environment: Environment): Config {
     previousSecretKey: read('SECRET_KEY_PREVIOUS', secret, undefined),
     trustedProxies: read('TRUST_PROXY', networks, []),
     geoipDatabase: read('GEOIP_DATABASE', path, undefined),
+    grpcPort: read('GRPC_PORT', integer(1, 65_535), undefined),
+    grpcTlsCert: read('GRPC_TLS_CERT', path, undefined),
+    grpcTlsKey: read('GRPC_TLS_KEY', path, undefined),
     rateLimitsOn: read('RATE_LIMITS', flag('on or off'), true),
     rates,
     revocationMaxStaleness: read('REVOCATION_MAX_STALENESS', duration(0, 5 * MINUTE), SECOND),
@@ -104,6 +110,11 @@ export function readConfig(environment: Environment): Config {
       read(name.toUpperCase(), format, fallback),
     ),
   };
+  if (!config.grpcTlsCert !== !config.grpcTlsKey) {
+    faults.push(
+      'GRPC_TLS_CERT and GRPC_TLS_KEY each take the path of a PEM file. Set both or neither.',
+    );
+  }
   if (faults.length > 0) throw new UsageError(`Check these settings:\n  ${faults.join('\n  ')}`);
   return config;
 }

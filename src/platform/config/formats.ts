@@ -6,6 +6,8 @@ export interface Format<T> {
   takes: string;
   /** Undefined when the text is not acceptable. */
   parse(text: string): T | undefined;
+  /** The reverse, where the value as it stands would not be read back. */
+  show?(value: T): string;
 }
 
 const UNITS = { d: DAY, h: HOUR, m: MINUTE, s: SECOND, ms: 1 };
@@ -16,7 +18,7 @@ export function parseDuration(text: string): number | undefined {
 }
 
 /** In the largest unit that writes it exactly. */
-export function formatDuration(millis: number): string {
+function formatDuration(millis: number): string {
   if (millis === 0) return '0s';
   const [unit, size] = Object.entries(UNITS).find(([, size]) => millis % size === 0) ?? ['ms', 1];
   return `${millis / size}${unit}`;
@@ -31,6 +33,7 @@ export function duration(min: number, max: number): Format<number> {
   return {
     takes: `a duration from ${formatDuration(min)} to ${formatDuration(max)}, written like 90s, 15m, 720h or 30d`,
     parse: (text) => within(parseDuration(text), min, max),
+    show: formatDuration,
   };
 }
 

@@ -3,6 +3,7 @@ import { duration, flag, type Format, integer, oneOf } from './formats';
 
 /** The rules that a tenant's sessions and accounts live by. Durations are in milliseconds. */
 export interface Policy {
+  accessTokenFormat: 'jwt' | 'opaque';
   accessTokenTtl: number;
   refreshTokenTtl: number;
   idleTimeout: number;
@@ -17,22 +18,53 @@ export interface Policy {
 
 export const MAX_JWT_LIFETIME = HOUR;
 
+const BUILT_IN: Policy = {
+  accessTokenFormat: 'jwt',
+  accessTokenTtl: 15 * MINUTE,
+  refreshTokenTtl: 30 * DAY,
+  idleTimeout: 7 * DAY,
+  absoluteTimeout: 30 * DAY,
+  maxSessionsPerUser: 10,
+  tokenReuseDetection: true,
+  refreshRaceWindow: 5 * SECOND,
+  refreshRaceOutcome: 'reject',
+  passwordMinLength: 12,
+  allowRegistration: true,
+};
+
 const lifetime = duration(SECOND, 90 * DAY);
 
 /** Reads one field, which is named as in the API; in capitals, that is its variable. */
 type ReadField = <T>(name: string, format: Format<T>, fallback: T) => T;
 
-export function readPolicy(read: ReadField): Policy {
+/** The one list of fields and their ranges, for the environment and for tenants alike. */
+export function readPolicy(read: ReadField, base = BUILT_IN): Policy {
+  const accessTokenFormat = read(
+    'access_token_format',
+    oneOf('jwt', 'opaque'),
+    base.accessTokenFormat,
+  );
+  // A revocation is remembered only for as long as a JWT can live. An opaque token is looked up.
+  const longest = accessTokenFormat === 'jwt' ? MAX_JWT_LIFETIME : 90 * DAY;
   return {
-    accessTokenTtl: read('access_token_ttl', duration(SECOND, MAX_JWT_LIFETIME), 15 * MINUTE),
-    refreshTokenTtl: read('refresh_token_ttl', lifetime, 30 * DAY),
-    idleTimeout: read('idle_timeout', lifetime, 7 * DAY),
-    absoluteTimeout: read('absolute_timeout', lifetime, 30 * DAY),
-    maxSessionsPerUser: read('max_sessions_per_user', integer(1, 1000), 10),
-    tokenReuseDetection: read('token_reuse_detection', flag(), true),
-    refreshRaceWindow: read('refresh_race_window', duration(0, MINUTE), 5 * SECOND),
-    refreshRaceOutcome: read('refresh_race_outcome', oneOf('reject', 'replay'), 'reject'),
-    passwordMinLength: read('password_min_length', integer(8, 64), 12),
-    allowRegistration: read('allow_registration', flag(), true),
+    accessTokenFormat,
+    accessTokenTtl: read(
+      'access_token_ttl',
+      duration(SECOND, longest),
+      Math.min(base.accessTokenTtl, longest),
+    ),
+    refreshTokenTtl: read('refresh_token_ttl', lifetime, base.refreshTokenTtl),
+    idleTimeout: read('idle_timeout', lifetime, base.idleTimeout),
+    absoluteTimeout: read('absolute_timeout', lifetime, base.absoluteTimeout),
+    maxSessionsPerUser: read('max_sessions_per_user', integer(1, 1000), base.maxSessionsPerUser),
+    tokenReuseDetection: read('token_reuse_detection', flag(), base.tokenReuseDetection),
+    refreshRaceWindow: read('refresh_race_window', duration(0, MINUTE), base.refreshRaceWindow),
+    refreshRaceOutcome: read(
+      'refresh_race_outcome',
+      oneOf('reject', 'replay'),
+      base.refreshRaceOutcome,
+    ),
+    passwordMinLength: read('password_min_length', integer(8, 64), base.passwordMinLength),
+    allowRegistration: read('allow_registration', flag(), base.allowRegistration),
   };
 }

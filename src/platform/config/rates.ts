@@ -17,6 +17,7 @@ export const DEFAULT_RATES = {
   register: { limit: 20, window: HOUR },
   refresh: { limit: 600, window: MINUTE },
   login_failures: { limit: 10, window: 15 * MINUTE },
+  client_failures: { limit: 30, window: MINUTE },
   default: { limit: 120, window: MINUTE },
 } satisfies Record<string, Rate>;
 

@@ -38,6 +38,11 @@ export class ApiError extends Error {
     return new ApiError('validation_failed', { detail, errors });
   }
 
+  /** True for a verdict on a token or credential, as opposed to a failure to reach one. */
+  static isUnauthorized(error: unknown): error is ApiError {
+    return error instanceof ApiError && error.status === 401;
+  }
+
   /** Anything that was not foreseen becomes a 500 that tells the caller nothing. */
   static from(error: unknown): ApiError {
     return error instanceof ApiError ? error : new ApiError('internal_error', { cause: error });

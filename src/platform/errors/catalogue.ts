@@ -4,6 +4,9 @@ export const ERRORS = {
   validation_failed: [400, 'The request is not valid', 'See `errors` for what to correct.'],
   weak_password: [400, 'The password is too weak', 'Choose a longer, less common password.'],
   cannot_revoke_current_session: [400, 'This is the current session', 'Use POST /auth/logout to end it.'],
+  unknown_client: [400, 'No such client', '`client_id` must name a client of this tenant.'],
+  invalid_scope: [400, 'The scope is too wide', 'A refresh cannot add to the scopes of its session.'],
+  unsupported_grant_type: [400, 'The grant type is not supported', 'Use the refresh_token grant.'],
 
   missing_token: [401, 'No access token', 'Send one as `Authorization: Bearer <token>`.'],
   invalid_token: [401, 'The access token is not valid', 'Refresh the session to get another.'],
@@ -14,6 +17,7 @@ export const ERRORS = {
   invalid_refresh_token: [401, 'The refresh token is not valid', 'Sign in again.'],
   refresh_conflict: [401, 'The session was just refreshed', 'Another request from this device got the new tokens. Use those.'],
   refresh_token_reused: [401, 'The refresh token was already used', 'Sign in again.'],
+  invalid_client: [401, 'The client credentials are not valid', "Send the client's id and secret."],
 
   forbidden: [403, 'Not allowed', 'These credentials do not allow this request.'],
   wrong_password: [403, 'Wrong password', 'Check the current password and try again.'],
@@ -24,12 +28,16 @@ export const ERRORS = {
   tenant_not_found: [404, 'No such tenant', 'No tenant has that slug.'],
   user_not_found: [404, 'No such user', 'The tenant has no such user.'],
   session_not_found: [404, 'No such session', 'It has ended, or never existed.'],
+  client_not_found: [404, 'No such client', 'The tenant has no such client.'],
 
   request_timeout: [408, 'The request took too long to arrive', 'Send it again.'],
   email_taken: [409, 'The e-mail address is taken', 'Sign in, or use another address.'],
   last_admin: [409, 'This is the last admin', 'Make another user an admin first.'],
+  client_id_taken: [409, 'The client id is taken', 'An id is never used twice, even after deletion. Choose another.'],
+  built_in_client: [409, 'This is the built-in client', 'Signing in with a password needs it, so it stays.'],
+  public_client: [409, 'This client is public', 'It has no secret to replace.'],
   payload_too_large: [413, 'The body is too large', 'A body may be 64 KiB at most.'],
-  unsupported_media_type: [415, 'The body is not JSON', 'Send it with `Content-Type: application/json`.'],
+  unsupported_media_type: [415, 'The body is of the wrong type', 'Send it with `Content-Type: application/json`.'],
   rate_limited: [429, 'Too many requests', 'Try again after the seconds given in Retry-After.'],
   headers_too_large: [431, 'The headers are too large', 'Send fewer or shorter headers.'],
 

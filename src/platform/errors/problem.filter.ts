@@ -2,6 +2,7 @@ import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '
 import type { FastifyReply } from 'fastify';
 import type { Log } from '../operations/log';
 import { ApiError } from './api-error';
+import { isOAuthRoute, toOAuthError } from './oauth-error';
 import { toProblem } from './problem';
 
 @Catch()
@@ -14,7 +15,8 @@ export class ProblemFilter implements ExceptionFilter {
 }
 
 export function sendProblem(reply: FastifyReply, error: ApiError): void {
-  const { status, headers, body } = toProblem(error);
+  const render = isOAuthRoute(reply.request.url) ? toOAuthError : toProblem;
+  const { status, headers, body } = render(error);
   // Given a string, Fastify would add a charset to the media type.
   void reply.status(status).headers(headers).send(Buffer.from(body));
 }

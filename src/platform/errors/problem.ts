@@ -21,6 +21,7 @@ export function toProblem(error: ApiError): HttpReply {
 }
 
 function challenge({ code }: ApiError): string {
+  if (code === 'invalid_client') return 'Basic realm="latchkey"';
   const presentedNoToken = code === 'missing_token' || code === 'invalid_credentials';
   return `Bearer realm="latchkey"${presentedNoToken ? '' : ', error="invalid_token"'}`;
 }

@@ -1,9 +1,17 @@
 import { applyDecorators, SetMetadata } from '@nestjs/common';
-import { ApiBearerAuth, ApiSecurity } from '@nestjs/swagger';
+import { ApiBasicAuth, ApiBearerAuth, ApiSecurity } from '@nestjs/swagger';
 import type { ErrorCode } from '../errors/catalogue';
+import type { Permission } from './request';
 import { MayFailWith } from './route';
 
-export type Access = 'public' | 'session' | 'session-or-refresh-token' | 'account' | 'admin';
+export type Access =
+  | 'public'
+  | 'session'
+  | 'session-or-refresh-token'
+  | 'account'
+  | 'admin'
+  | Permission
+  | 'any-client';
 
 export const TOKEN_ERRORS: ErrorCode[] = [
   'missing_token',
@@ -50,4 +58,23 @@ export function AccountHolder(): MethodDecorator {
 /** An account holder whose role is `admin` at this moment. */
 export function Admin(): MethodDecorator {
   return withToken('admin', 'forbidden');
+}
+
+/** A client that shows its secret and has this permission. `manage` includes `introspect`. */
+export function ClientThatMay(permission: Permission): MethodDecorator {
+  return applyDecorators(
+    SetMetadata(ACCESS, permission),
+    ApiBasicAuth('client'),
+    MayFailWith('invalid_client', 'forbidden'),
+  );
+}
+
+/** A client that shows its secret, or a public one that gives its id. */
+export function AnyClient(): MethodDecorator {
+  return applyDecorators(
+    SetMetadata(ACCESS, 'any-client'),
+    ApiBasicAuth('client'),
+    ApiSecurity({}),
+    MayFailWith('invalid_client'),
+  );
 }

@@ -1,23 +1,20 @@
-import type { FastifyInstance } from 'fastify';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { isUtf8 } from 'node:buffer';
+import { parse as parseQuery } from 'node:querystring';
 import { ApiError } from '../errors/api-error';
+import { isOAuthRoute } from '../errors/oauth-error';
 
 export const MAX_BODY_BYTES = 64 * 1024;
+export const FORM = 'application/x-www-form-urlencoded';
+const JSON_TYPE = 'application/json';
 
-/** JSON only. An empty body is no body, whatever type it claims: many clients always send one. */
+/** An empty body is no body, whatever type it claims: many clients always send one. */
 export function registerBodyParsers(fastify: FastifyInstance): void {
   fastify.removeAllContentTypeParsers();
-  accept(fastify, 'application/json', parseJson);
-  accept(fastify, '*', () => {
-    throw new ApiError('unsupported_media_type');
-  });
-}
-
-function accept(fastify: FastifyInstance, type: string, parse: (bytes: Buffer) => unknown): void {
-  fastify.addContentTypeParser<Buffer>(type, { parseAs: 'buffer' }, (_request, bytes, done) => {
+  fastify.addContentTypeParser<Buffer>('*', { parseAs: 'buffer' }, (request, bytes, done) => {
     let body: unknown;
     try {
-      body = bytes.length === 0 ? undefined : parse(bytes);
+      body = bytes.length === 0 ? undefined : parse(request, bytes);
     } catch (error) {
       done(error as Error);
       return;
@@ -26,10 +23,24 @@ function accept(fastify: FastifyInstance, type: string, parse: (bytes: Buffer) =
   });
 }
 
-function parseJson(bytes: Buffer): unknown {
+function parse({ headers, routeOptions }: FastifyRequest, bytes: Buffer): unknown {
+  const type = isOAuthRoute(routeOptions.url) ? FORM : JSON_TYPE;
+  if (headers['content-type']?.split(';')[0]?.trim().toLowerCase() !== type) {
+    throw new ApiError('unsupported_media_type', { detail: `Send it as ${type}.` });
+  }
   if (!isUtf8(bytes)) throw ApiError.invalid({ field: 'body', message: 'must be UTF-8' });
+  const text = bytes.toString().replace(/^\uFEFF/, '');
+  return type === FORM ? parseForm(text) : parseJson(text);
+}
+
+/** A repeated parameter becomes a list, which no field takes. An empty one counts as left out. */
+function parseForm(text: string): object {
+  return Object.fromEntries(Object.entries(parseQuery(text)).filter(([, value]) => value !== ''));
+}
+
+function parseJson(text: string): unknown {
   try {
-    return JSON.parse(bytes.toString().replace(/^\uFEFF/, ''));
+    return JSON.parse(text);
   } catch {
     // The parser's own message quotes the body, and with it perhaps a password.
     throw ApiError.invalid({ field: 'body', message: 'must be valid JSON' });

@@ -11,7 +11,8 @@ import { NoBodyInterceptor } from '../validation/no-body.interceptor';
 import { ValidationPipe } from '../validation/validation.pipe';
 import { MAX_BODY_BYTES, registerBodyParsers } from './body-parsers';
 import { createHttpServer, refuseConnection, type ShortCut } from './http-server';
-import { buildOpenApi, type Paths } from './openapi';
+import { buildOpenApi } from './openapi';
+import type { Paths } from './openapi-errors';
 import { originOf } from './origin';
 import type { AppRequest } from './request';
 
@@ -41,7 +42,7 @@ export async function configureHttp(app: NestFastifyApplication, otherPaths: Pat
     contentSecurityPolicy: { directives: { upgradeInsecureRequests: isHttps ? [] : null } },
   });
   registerBodyParsers(fastify);
-  fastify.decorateRequest('origin').decorateRequest('caller');
+  fastify.decorateRequest('origin').decorateRequest('caller').decorateRequest('client');
   fastify.addHook('onRequest', (request, reply, done) => {
     (request as AppRequest).origin = originOf(request.raw, trustedProxies);
     void reply.header('Cache-Control', 'no-store');
@@ -61,7 +62,7 @@ export async function configureHttp(app: NestFastifyApplication, otherPaths: Pat
 
 function recordRequests(fastify: FastifyInstance, log: Log, metrics: Metrics): void {
   fastify.addHook('onResponse', (request, { statusCode: status, elapsedTime }, done) => {
-    const { method, routeOptions, origin, caller } = request as Partial<AppRequest> &
+    const { method, routeOptions, origin, caller, client } = request as Partial<AppRequest> &
       typeof request;
     // The route's pattern, never the URL, into which callers put all manner of secrets.
     const route = routeOptions.url ?? 'unmatched';
@@ -73,6 +74,7 @@ function recordRequests(fastify: FastifyInstance, log: Log, metrics: Metrics): v
       ms: Math.round(elapsedTime),
       ip: origin?.ipAddress,
       session: caller?.sessionId,
+      client: client?.clientId,
     });
     done();
   });

@@ -16,7 +16,25 @@ export interface Caller extends Principal {
   origin: Origin;
 }
 
-export type AppRequest = FastifyRequest & { origin: Origin; caller?: Caller };
+export const PERMISSIONS = ['manage', 'introspect'] as const;
+export type Permission = (typeof PERMISSIONS)[number];
+
+/** A client making one request. */
+export interface ClientCaller {
+  tenantId: string;
+  clientId: string;
+  /** Null for a public client, which has only named itself. */
+  permission: Permission | null;
+  /** Of the secret it showed, so that a long request can ask again whether that still holds. */
+  secretHash: Buffer | null;
+  origin: Origin;
+}
+
+export type AppRequest = FastifyRequest & {
+  origin: Origin;
+  caller?: Caller;
+  client?: ClientCaller;
+};
 
 export function requestOf(context: ExecutionContext): AppRequest {
   return context.switchToHttp().getRequest<AppRequest>();
@@ -30,6 +48,10 @@ export function callerOf(context: ExecutionContext): Caller {
 }
 
 export const CurrentCaller = createParamDecorator((_: unknown, context) => callerOf(context));
+
+export const CurrentClient = createParamDecorator(
+  (_: unknown, context) => requestOf(context).client,
+);
 
 export const OptionalCaller = createParamDecorator(
   (_: unknown, context) => requestOf(context).caller,

@@ -6,6 +6,7 @@ const ERROR_CODES = Symbol('error codes');
 
 interface RouteOptions {
   status?: number;
+  description?: string;
   /** The route's own. Those of its access rule, rate limit and input are added for it. */
   errors?: ErrorCode[];
 }
@@ -14,11 +15,11 @@ interface RouteOptions {
 export function Route(
   summary: string,
   reply: Type | undefined,
-  { status = 200, errors = [] }: RouteOptions = {},
+  { status = 200, description, errors = [] }: RouteOptions = {},
 ): MethodDecorator {
   return applyDecorators(
     HttpCode(status),
-    ApiOperation({ summary }),
+    ApiOperation({ summary, description }),
     ApiResponse({ status, type: reply, description: 'Success' }),
     MayFailWith(...errors),
   );

@@ -4,7 +4,7 @@ import { Config } from '../config/config';
 import { Counters } from './counters';
 import { rateLimited } from './rate-headers';
 
-type FailureRate = 'login_failures';
+type FailureRate = 'login_failures' | 'client_failures';
 
 /** Limits on wrong guesses, which right ones do not count against. */
 @Injectable()
@@ -27,6 +27,11 @@ export class FailureLimits {
     const wasRight = await isRight();
     await this.count(name, subject, wasRight ? 0 : 1);
     return wasRight;
+  }
+
+  /** Counts a failure, for where a right answer must pass even once the limit is reached. */
+  fail(name: FailureRate, subject: string): Promise<void> {
+    return this.count(name, subject, 1);
   }
 
   private async count(name: FailureRate, subject: string, failures: 0 | 1): Promise<void> {

@@ -17,7 +17,11 @@ export function routeThrottler(config: Config): ThrottlerOptions {
     return config.rates[name === 'none' ? 'default' : name];
   };
   return {
-    skipIf: (context) => !config.rateLimitsOn || rateLimitOf(context.getHandler()) === 'none',
+    skipIf: (context) =>
+      !config.rateLimitsOn ||
+      rateLimitOf(context.getHandler()) === 'none' ||
+      // A back end speaks for all of its users, from one address.
+      Boolean(requestOf(context).client?.secretHash),
     limit: (context) => rateOf(context).limit,
     ttl: (context) => rateOf(context).window,
   };

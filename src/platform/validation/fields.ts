@@ -2,6 +2,7 @@ import { applyDecorators } from '@nestjs/common';
 import { ApiProperty, type ApiPropertyOptions } from '@nestjs/swagger';
 import { Transform } from 'class-transformer';
 import { isISO8601, isRFC3339, ValidateBy, ValidateIf } from 'class-validator';
+import { duration } from '../config/formats';
 
 // Each decorator here validates a request field and documents it, so the two cannot drift apart.
 
@@ -104,6 +105,13 @@ export function IntegerField(min: number, max: number, options?: FieldOptions): 
     },
     options,
   );
+}
+
+export function DurationField(min: number, max: number, options?: FieldOptions): PropertyDecorator {
+  const format = duration(min, max);
+  const accepts = (value: unknown): boolean =>
+    typeof value === 'string' && format.parse(value) !== undefined;
+  return Field({ schema: { type: String }, message: `must be ${format.takes}`, accepts }, options);
 }
 
 export function TimeField(options?: FieldOptions): PropertyDecorator {

@@ -1,11 +1,20 @@
 import type { ArgumentMetadata, PipeTransform, Type } from '@nestjs/common';
 import { validate } from './validate';
 
+const LENIENT = Symbol('ignores unknown fields');
+
+/** For bodies whose standard says that unknown fields must be ignored. */
+export function IgnoresUnknownFields(): ClassDecorator {
+  return Reflect.metadata(LENIENT, true);
+}
+
 /** Bodies, queries and path parameters are each taken whole, as a DTO. */
 export class ValidationPipe implements PipeTransform {
   transform(value: unknown, { type, metatype }: ArgumentMetadata): unknown {
     if (type === 'custom') return value;
+    const dto = metatype as Type<object>;
     // Caches and trackers add query parameters of their own.
-    return validate(metatype as Type<object>, value, type === 'body' ? 'refuse' : 'ignore');
+    const isStrict = type === 'body' && !Reflect.hasMetadata(LENIENT, dto);
+    return validate(dto, value, isStrict ? 'refuse' : 'ignore');
   }
 }

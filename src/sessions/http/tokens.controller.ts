@@ -28,7 +28,9 @@ export class TokensController {
   @Public()
   @RateLimit('refresh')
   @Refreshes()
-  @Route('Trade a refresh token, which works once, for new tokens', TokensDto)
+  @Route('Trade a refresh token, which works once, for new tokens', TokensDto, {
+    errors: ['invalid_client'],
+  })
   async refresh(
     @Body() { refresh_token: refreshToken }: RefreshDto,
     @IdempotencyKey() idempotencyKey: string | undefined,

@@ -1,6 +1,6 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { TextField, Uuid } from '../../platform';
-import type { Tokens } from '../token-issuer';
+import type { Tokens } from '../access-tokens/token-issuer';
 
 /** Any string gets as far as the token check, so that a bad token is a 401 and not a 400. */
 export function TokenField({ optional = false } = {}): PropertyDecorator {

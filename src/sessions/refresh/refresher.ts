@@ -1,33 +1,42 @@
 import { Injectable } from '@nestjs/common';
 import { randomBytes } from 'node:crypto';
 import type { Counter } from 'prom-client';
-import { AuditService, BY_SYSTEM, byUser, type NewEvent } from '../../audit';
+import { AuditService, BY_SYSTEM, byClient, byUser, type NewEvent } from '../../audit';
 import { GeolocationService } from '../../geolocation';
 import {
   ApiError,
+  type ClientCaller,
   Clock,
   Database,
   Metrics,
   type Origin,
+  type Sql,
   type Policy,
   sameHash,
   Secrets,
   sha256,
 } from '../../platform';
-import { TenantDirectory } from '../../tenants';
+import { ClientDirectory, TenantDirectory } from '../../tenants';
 import type { RefreshToken } from '../../tokens';
 import { endedError, refreshedLifetime, withActivity } from '../lifetime';
 import { SessionEnder } from '../revocation/session-ender';
 import { SessionFinder } from '../session-finder';
 import type { EndReason, Session } from '../session.entity';
 import { SessionRepository } from '../session.repository';
-import { TokenIssuer, type Tokens } from '../token-issuer';
+import { TokenIssuer, type Tokens } from '../access-tokens/token-issuer';
 import { type Attempt, type Decision, decideRefresh } from './decide-refresh';
 
 export interface RefreshRequest {
   refreshToken: string;
   idempotencyKey?: string;
+  /** The user's, as far as it is known. */
   origin: Origin;
+  /** The client that is calling, if one is. */
+  client?: ClientCaller;
+  /** The client that the session must belong to. */
+  clientId?: string | null;
+  /** Scopes that the session must have. */
+  scopes?: string[];
 }
 
 /** Everything that one decision was made from. */
@@ -50,6 +59,7 @@ export class Refresher {
     private readonly ender: SessionEnder,
     private readonly issuer: TokenIssuer,
     private readonly tenants: TenantDirectory,
+    private readonly clients: ClientDirectory,
     private readonly geolocation: GeolocationService,
     private readonly audit: AuditService,
     private readonly database: Database,
@@ -78,11 +88,10 @@ export class Refresher {
     }
   }
 
-  private async read(
-    { refreshToken, idempotencyKey, origin }: RefreshRequest,
-    at: Date,
-  ): Promise<Case> {
-    const { session, token } = await this.finder.byRefreshToken(refreshToken);
+  private async read(request: RefreshRequest, at: Date): Promise<Case> {
+    const { refreshToken, idempotencyKey, origin, client } = request;
+    const { session, token } = await this.finder.byRefreshToken(refreshToken, client?.tenantId);
+    await this.admit(request, session);
     const { id: sessionId, tenantId, userId } = session;
     const { policy } = await this.tenants.byId(tenantId);
     const attempt = {
@@ -91,8 +100,29 @@ export class Refresher {
       // Hashed with the token, so that a guessable key cannot be recovered from the database.
       idempotencyKeyHash: idempotencyKey ? sha256(refreshToken + idempotencyKey) : null,
     };
-    const event = { tenantId, userId, sessionId, at, by: byUser({ userId, origin }) };
-    return { session, token, attempt, policy, event };
+    const by = client?.secretHash ? byClient(client, origin) : byUser({ userId, origin });
+    return { session, token, attempt, policy, event: { tenantId, userId, sessionId, at, by } };
+  }
+
+  /** Comes before the decision, so that a request from the wrong party spends and ends nothing. */
+  private async admit(
+    { client, clientId, scopes = [] }: RefreshRequest,
+    session: Session,
+  ): Promise<void> {
+    if (clientId && clientId !== session.clientId) {
+      throw new ApiError('invalid_refresh_token', { detail: 'It belongs to another client.' });
+    }
+    if (scopes.some((scope) => !session.scopes.includes(scope)))
+      throw new ApiError('invalid_scope');
+    if (session.clientId === session.tenantId || client?.secretHash) return;
+
+    const owner = await this.clients.find(session.clientId);
+    if (!owner) throw new ApiError('session_revoked');
+    if (owner.secretHash) {
+      throw new ApiError('invalid_client', {
+        detail: "This session's client must show its secret to refresh it.",
+      });
+    }
   }
 
   /** Undefined when the row has changed since it was read. */
@@ -153,12 +183,18 @@ export class Refresher {
   ): Promise<Tokens | undefined> {
     const ipAddress = event.by.origin.ipAddress ?? session.ipAddress;
     const next = { ...changed, ipAddress, ...this.geolocation.locate(ipAddress) };
-    const change = this.sessions.swap(session, next);
-    const isSwapped = await this.audit.recordChange(change, {
-      ...event,
-      type: 'session.refreshed',
-    });
-    return isSwapped ? this.issuer.issue(next, successor, policy, event.at) : undefined;
+    const write = async (sql: Sql): Promise<Tokens | undefined> => {
+      const change = this.sessions.swap(session, next);
+      const isSwapped = await this.audit.recordChange(sql, change, {
+        ...event,
+        type: 'session.refreshed',
+      });
+      return isSwapped ? this.issuer.issue(sql, next, successor, policy, event.at) : undefined;
+    };
+    // A JWT is not stored, which leaves one statement and no need for a transaction.
+    return policy.accessTokenFormat === 'jwt'
+      ? write(this.database)
+      : this.database.transaction(write);
   }
 
   /** Commits before the 401 is thrown. The origin of a reused token goes in the event. */

@@ -30,14 +30,15 @@ export class RevocationBroadcast implements OnModuleDestroy {
 
   listen(onRevocations: (revocations: Revocation[]) => void): Promise<void> {
     return this.redis.subscribe(TOPIC, (message) => {
-      const revocations = parseRevocations(message);
-      onRevocations(revocations);
+      onRevocations(parseRevocations(message));
     });
   }
 
   /** False proves nothing: Redis may be away, or have been flushed. */
   async isBlacklisted(sessionId: string): Promise<boolean> {
-    return Boolean(await this.redis.attempt(({ cache }) => cache.get(blacklistKey(sessionId))));
+    return Boolean(
+      await this.redis.attempt(({ cache }) => cache.get<string>(blacklistKey(sessionId))),
+    );
   }
 
   /** A command exits straight after revoking. */

@@ -24,6 +24,7 @@ export const MIRROR_CAPACITY = 250_000;
 @Injectable()
 export class RevocationMirror implements OnModuleInit {
   private readonly revoked = new Map<string, Revocation>();
+  private readonly listeners: ((revocation: Revocation) => void)[] = [];
   private incompleteUntil = 0;
   private cursor: Cursor | undefined;
   private polling: Promise<void> | undefined;
@@ -73,16 +74,34 @@ export class RevocationMirror implements OnModuleInit {
       await this.ensureFresh();
       if (this.revoked.has(sessionId)) return true;
     }
-    return this.incompleteUntil > 0 && this.repository.has(sessionId);
+    return !this.isComplete && this.repository.has(sessionId);
   }
 
   add(revocations: Revocation[]): void {
     for (const revocation of revocations) {
       const [sessionId, , until] = revocation;
       if (this.revoked.has(sessionId)) continue;
-      if (this.revoked.size < MIRROR_CAPACITY) this.revoked.set(sessionId, revocation);
-      else this.incompleteUntil = Math.max(this.incompleteUntil, until);
+      if (this.revoked.size < MIRROR_CAPACITY) {
+        this.revoked.set(sessionId, revocation);
+        for (const listener of this.listeners) listener(revocation);
+      } else {
+        this.incompleteUntil = Math.max(this.incompleteUntil, until);
+      }
     }
+  }
+
+  /** False while there are more revocations than it has room for. */
+  get isComplete(): boolean {
+    return this.incompleteUntil === 0;
+  }
+
+  entries(): Revocation[] {
+    return [...this.revoked.values()];
+  }
+
+  /** Hears of each new entry once, however it arrived. */
+  onAdd(listener: (revocation: Revocation) => void): void {
+    this.listeners.push(listener);
   }
 
   /** Resolves once the mirror holds all that had committed when this was called. */
@@ -92,7 +111,7 @@ export class RevocationMirror implements OnModuleInit {
   }
 
   /** A poll begun after this call will do however long it takes, and that is all that `0s` allows. */
-  private ensureFresh(): Promise<void> {
+  ensureFresh(): Promise<void> {
     const poll = this.pollsStarted + 1;
     return this.pollUntil(() => this.isFresh() || this.synced.poll >= poll);
   }

@@ -5,7 +5,12 @@ import { Clock, Metrics, plus, type Transaction } from '../../platform';
 import { JWT_HORIZON } from '../../tokens';
 import { wasRevoked } from '../lifetime';
 import type { EndReason } from '../session.entity';
-import { type EndedSession, type Selection, SessionRepository } from '../session.repository';
+import {
+  type ClientSelection,
+  type EndedSession,
+  type Selection,
+  SessionRepository,
+} from '../session.repository';
 import { RevocationBroadcast } from './revocation-broadcast';
 import { RevocationMirror } from './revocation-mirror';
 import { type Revocation, RevocationRepository } from './revocation.repository';
@@ -30,7 +35,7 @@ export class SessionEnder {
   /** Returns how many live sessions it revoked. This node refuses them as soon as `tx` commits. */
   async end(
     tx: Transaction,
-    selection: Selection,
+    selection: Selection | ClientSelection,
     reason: EndReason,
     by: Initiator,
   ): Promise<number> {

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { byUser, type Initiator } from '../../audit';
-import { ApiError, type Caller, isUuid, type Origin } from '../../platform';
+import { ApiError, type Caller, Database, isUuid, type Origin } from '../../platform';
 import { UserLocks, type UserRef } from '../../users';
 import { SessionFinder } from '../session-finder';
 import type { RevocationReason } from '../session.entity';
-import type { Selection } from '../session.repository';
+import { type ClientSelection, type Selection, SessionRepository } from '../session.repository';
 import { SessionEnder } from './session-ender';
 
 /** Revocations that someone asks for. */
@@ -14,6 +14,8 @@ export class SessionRevoker {
     private readonly ender: SessionEnder,
     private readonly finder: SessionFinder,
     private readonly locks: UserLocks,
+    private readonly sessions: SessionRepository,
+    private readonly database: Database,
   ) {}
 
   async logOut(caller: Caller): Promise<string> {
@@ -57,10 +59,21 @@ export class SessionRevoker {
     return this.locks.hold(selection, (tx) => this.ender.end(tx, selection, reason, by));
   }
 
+  /** A client may have millions, so each batch commits by itself. It must be opening no more. */
+  async revokeOfClient(client: ClientSelection, by: Initiator): Promise<number> {
+    let count = 0;
+    while (await this.sessions.hasUnended(client)) {
+      count += await this.database.transaction((tx) =>
+        this.ender.end(tx, client, 'client_deleted', by),
+      );
+    }
+    return count;
+  }
+
   private revokeAs(caller: Caller, which: Omit<Selection, keyof UserRef>): Promise<number> {
     const { tenantId, userId } = caller;
     return this.locks.hold(caller, async (tx) => {
-      // A thief who has just been signed out must not take the owner's session with him.
+      // A thief who has just been signed out must not end the owner's session in return.
       await this.finder.current(caller, tx);
       return this.ender.end(tx, { tenantId, userId, ...which }, 'user', byUser(caller));
     });

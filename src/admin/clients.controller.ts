@@ -1,0 +1,78 @@
+import { Body, Controller, Delete, Get, Param, Post, Query } from '@nestjs/common';
+import { ApiBody, ApiTags } from '@nestjs/swagger';
+import { byAdmin } from '../audit';
+import { Admin, type Caller, CurrentCaller, PageQuery, RateLimit, Route } from '../platform';
+import { RevokedCountDto } from '../sessions';
+import {
+  ClientPageDto,
+  ClientParams,
+  ClientRepository,
+  ClientsService,
+  ClientWithSecretDto,
+  NewClientDto,
+  NewSecretDto,
+} from '../tenants';
+import { ClientRemoval } from './client-removal';
+
+@ApiTags('Admin')
+@Controller('admin/clients')
+export class ClientsController {
+  constructor(
+    private readonly clients: ClientsService,
+    private readonly repository: ClientRepository,
+    private readonly removal: ClientRemoval,
+  ) {}
+
+  @Get()
+  @Admin()
+  @Route("The tenant's clients", ClientPageDto)
+  async list(
+    @CurrentCaller() { tenantId }: Caller,
+    @Query() page: PageQuery,
+  ): Promise<ClientPageDto> {
+    return ClientPageDto.from(await this.repository.page(tenantId, page));
+  }
+
+  @Post()
+  @Admin()
+  @RateLimit('admin')
+  @Route('Create a client', ClientWithSecretDto, { status: 201, errors: ['client_id_taken'] })
+  async create(
+    @CurrentCaller() admin: Caller,
+    @Body() body: NewClientDto,
+  ): Promise<ClientWithSecretDto> {
+    return ClientWithSecretDto.from(
+      await this.clients.create(admin.tenantId, body, byAdmin(admin)),
+    );
+  }
+
+  @Post(':id/secret')
+  @Admin()
+  @RateLimit('admin')
+  @ApiBody({ type: NewSecretDto, required: false })
+  @Route("Replace a client's secret", ClientWithSecretDto, {
+    errors: ['client_not_found', 'public_client'],
+  })
+  async replaceSecret(
+    @CurrentCaller() admin: Caller,
+    @Param() { id }: ClientParams,
+    @Body() body: NewSecretDto,
+  ): Promise<ClientWithSecretDto> {
+    return ClientWithSecretDto.from(
+      await this.clients.replaceSecret(admin.tenantId, id, body, byAdmin(admin)),
+    );
+  }
+
+  @Delete(':id')
+  @Admin()
+  @RateLimit('admin')
+  @Route('Delete a client, and end the sessions that it owns or created', RevokedCountDto, {
+    errors: ['client_not_found', 'built_in_client'],
+  })
+  async delete(
+    @CurrentCaller() admin: Caller,
+    @Param() { id }: ClientParams,
+  ): Promise<RevokedCountDto> {
+    return RevokedCountDto.from(await this.removal.remove(admin.tenantId, id, byAdmin(admin)));
+  }
+}

@@ -1,0 +1,29 @@
+import { Body, Controller, Get, Patch } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import { byAdmin } from '../audit';
+import { Admin, type Caller, CurrentCaller, RateLimit, Route } from '../platform';
+import { PolicyDto, TenantDirectory, TenantsService } from '../tenants';
+
+@ApiTags('Admin')
+@Controller('admin/policy')
+export class PolicyController {
+  constructor(
+    private readonly directory: TenantDirectory,
+    private readonly tenants: TenantsService,
+  ) {}
+
+  @Get()
+  @Admin()
+  @Route("The tenant's policy, as it now applies", PolicyDto)
+  async get(@CurrentCaller() { tenantId }: Caller): Promise<PolicyDto> {
+    return (await this.directory.load({ id: tenantId })).policyFields;
+  }
+
+  @Patch()
+  @Admin()
+  @RateLimit('admin')
+  @Route('Override fields of the policy; null restores the default', PolicyDto)
+  async change(@CurrentCaller() admin: Caller, @Body() changes: PolicyDto): Promise<PolicyDto> {
+    return (await this.tenants.changePolicy(admin.tenantId, changes, byAdmin(admin))).policyFields;
+  }
+}

@@ -1,0 +1,23 @@
+import { Command } from 'commander';
+import { ClientRemoval } from '../admin';
+import { BY_COMMAND } from '../audit';
+import { tenantOption, withTenant } from './command-context';
+import { counted, jsonOption, type OutputOptions, print } from './output';
+
+export function clientDeleteCommand(): Command {
+  return new Command('delete')
+    .description('delete a client, and end the sessions that it owns or created')
+    .argument('<id>')
+    .addOption(tenantOption())
+    .addOption(jsonOption())
+    .action(async (id: string, options: OutputOptions & { tenant: string }) => {
+      const count = await withTenant(options.tenant, (app, tenant) =>
+        app.get(ClientRemoval).remove(tenant.id, id, BY_COMMAND),
+      );
+      print(
+        options,
+        { revoked_count: count },
+        `Deleted ${id}, and revoked ${counted(count, 'session')}.`,
+      );
+    });
+}

@@ -1,0 +1,39 @@
+import type { ApiError } from './api-error';
+import { type ErrorCode, ERRORS } from './catalogue';
+import { type HttpReply, toProblem } from './problem';
+
+/** These routes keep to RFC 6749 where the rest keep to our own conventions: forms in, `error` out. */
+export function isOAuthRoute(path: string | undefined): boolean {
+  return path?.startsWith('/oauth/') ?? false;
+}
+
+/** The status and `error` that stand for one of our codes. */
+export function oauthErrorOf(code: ErrorCode): [status: number, error: string] {
+  const [status] = ERRORS[code];
+  if (code === 'invalid_client' || code === 'invalid_scope' || code === 'unsupported_grant_type') {
+    return [status, code];
+  }
+  if (status === 401) return [400, 'invalid_grant'];
+  if (status === 403) return [400, 'unauthorized_client'];
+  if (status === 429 || status === 503) return [status, 'temporarily_unavailable'];
+  if (status === 500) return [status, 'server_error'];
+  return [status === 413 ? status : 400, 'invalid_request'];
+}
+
+export function toOAuthError(cause: ApiError): HttpReply {
+  const [status, error] = oauthErrorOf(cause.code);
+  // `invalid_grant` alone would not tell a second tab from an ended session.
+  const body = JSON.stringify({ error, error_description: cause.message, reason: cause.code });
+  const { headers } = toProblem(cause);
+  // Clients take a challenge for a refusal of their credentials, and read no further.
+  if (status !== 401) delete headers['WWW-Authenticate'];
+  return {
+    status,
+    headers: {
+      ...headers,
+      'Content-Type': 'application/json',
+      'Content-Length': Buffer.byteLength(body),
+    },
+    body,
+  };
+}

@@ -1,0 +1,83 @@
+import type { OpenAPIObject } from '@nestjs/swagger';
+import { type ErrorCode, ERRORS } from '../errors/catalogue';
+import { oauthErrorOf } from '../errors/oauth-error';
+
+export type Paths = OpenAPIObject['paths'];
+export type Operation = NonNullable<Paths[string]['get']>;
+type Schemas = NonNullable<NonNullable<OpenAPIObject['components']>['schemas']>;
+
+const text = { type: 'string' };
+const code = { ...text, enum: Object.keys(ERRORS) };
+
+export const ERROR_SCHEMAS: Schemas = {
+  Problem: {
+    type: 'object',
+    required: ['status', 'code', 'title', 'detail'],
+    properties: {
+      status: { type: 'integer' },
+      code,
+      title: text,
+      detail: text,
+      errors: {
+        type: 'array',
+        description: 'Only with `validation_failed`.',
+        items: {
+          type: 'object',
+          required: ['field', 'message'],
+          properties: { field: text, message: text },
+        },
+      },
+    },
+  },
+  OAuthError: {
+    type: 'object',
+    required: ['error', 'error_description', 'reason'],
+    properties: { error: text, error_description: text, reason: code },
+  },
+};
+
+const HEADERS_BY_STATUS: Record<number, string[]> = {
+  401: ['WWW-Authenticate'],
+  429: ['Retry-After', 'X-RateLimit-Limit', 'X-RateLimit-Remaining', 'X-RateLimit-Reset'],
+  503: ['Retry-After'],
+};
+
+const STYLES = {
+  problem: {
+    type: 'application/problem+json',
+    schema: 'Problem',
+    field: 'code',
+    statusOf: (code: ErrorCode) => ERRORS[code][0],
+    label: (code: ErrorCode) => `\`${code}\``,
+  },
+  oauth: {
+    type: 'application/json',
+    schema: 'OAuthError',
+    field: 'reason',
+    statusOf: (code: ErrorCode) => oauthErrorOf(code)[0],
+    label: (code: ErrorCode) => `\`${oauthErrorOf(code)[1]}\` (\`${code}\`)`,
+  },
+};
+
+/** One response per status, which lists its codes. */
+export function errorResponses(
+  codes: ErrorCode[],
+  style: keyof typeof STYLES = 'problem',
+): Operation['responses'] {
+  const { type, schema, field, statusOf, label } = STYLES[style];
+  const responses: Operation['responses'] = {};
+  for (const status of new Set(codes.map(statusOf))) {
+    const own = [...new Set(codes)].filter((code) => statusOf(code) === status);
+    const narrowed = { type: 'object', properties: { [field]: { ...text, enum: own } } };
+    responses[status] = {
+      description: own.map((code) => `- ${label(code)}: ${ERRORS[code][1]}`).join('\n'),
+      headers: Object.fromEntries(
+        HEADERS_BY_STATUS[status]?.map((name) => [name, { schema: text }]) ?? [],
+      ),
+      content: {
+        [type]: { schema: { allOf: [{ $ref: `#/components/schemas/${schema}` }, narrowed] } },
+      },
+    };
+  }
+  return responses;
+}

@@ -1,0 +1,2 @@
+export { GrpcServer } from './grpc/grpc-server';
+export { ServiceApiModule } from './service-api.module';

@@ -1,0 +1,129 @@
+import { Injectable } from '@nestjs/common';
+import { byClient } from '../../audit';
+import {
+  ApiError,
+  type ClientCaller,
+  Clock,
+  Config,
+  NO_ORIGIN,
+  sameHash,
+  SECOND,
+} from '../../platform';
+import {
+  Authenticator,
+  isLive,
+  Refresher,
+  RevocationMirror,
+  type Session,
+  SessionFinder,
+  SessionRevoker,
+  TokensDto,
+} from '../../sessions';
+import { RefreshToken } from '../../tokens';
+import type { GrantDto, GrantForm, IntrospectionDto } from './oauth.dto';
+
+/** A token of either kind, traced to its live session. Times are in milliseconds. */
+interface Traced {
+  session: Session;
+  kind: 'access' | 'refresh' | 'spent';
+  issuedAt: number;
+  expiresAt: number;
+}
+
+@Injectable()
+export class OAuthService {
+  constructor(
+    private readonly refresher: Refresher,
+    private readonly revoker: SessionRevoker,
+    private readonly finder: SessionFinder,
+    private readonly authenticator: Authenticator,
+    private readonly mirror: RevocationMirror,
+    private readonly config: Config,
+    private readonly clock: Clock,
+  ) {}
+
+  async grant(
+    client: ClientCaller,
+    form: GrantForm,
+    idempotencyKey: string | undefined,
+  ): Promise<GrantDto> {
+    if (form.grant_type !== 'refresh_token') throw new ApiError('unsupported_grant_type');
+    if (!form.refresh_token)
+      throw ApiError.invalid({ field: 'refresh_token', message: 'is required' });
+    const tokens = await this.refresher.refresh({
+      refreshToken: form.refresh_token,
+      idempotencyKey,
+      // A client with a secret is a back end, whose address says nothing of the user's.
+      origin: client.secretHash ? NO_ORIGIN : client.origin,
+      client,
+      clientId: client.clientId,
+      scopes: form.scope?.split(' ').filter(Boolean),
+    });
+    return { ...TokensDto.from(tokens), scope: tokens.scopes.join(' ') || undefined };
+  }
+
+  /** Asking about a spent refresh token is not using it, and ends nothing. */
+  async introspect(client: ClientCaller, token: string): Promise<IntrospectionDto> {
+    // The session's row is read anyway. This is for a key that was withdrawn a moment ago.
+    await this.mirror.catchUp();
+    const traced = await this.trace(client, token);
+    if (!traced || traced.kind === 'spent') return { active: false };
+
+    const { session, kind, issuedAt, expiresAt } = traced;
+    return {
+      active: true,
+      token_type: kind === 'access' ? 'Bearer' : undefined,
+      scope: session.scopes.join(' ') || undefined,
+      client_id: session.clientId,
+      iss: this.config.publicUrl,
+      sub: session.userId,
+      aud: session.clientId,
+      iat: Math.floor(issuedAt / SECOND),
+      exp: Math.floor(expiresAt / SECOND),
+      sid: session.id,
+      tenant_id: session.tenantId,
+    };
+  }
+
+  /** Either kind of token ends the whole session. One that is already dead is no error (RFC 7009). */
+  async revoke(client: ClientCaller, token: string): Promise<void> {
+    const traced = await this.trace(client, token);
+    if (!traced) return;
+    const { id, tenantId, userId, clientId } = traced.session;
+    if (clientId !== client.clientId && client.permission !== 'manage') {
+      throw new ApiError('forbidden', { detail: 'The token was issued to another client.' });
+    }
+    const reason = client.secretHash ? 'service' : 'logout';
+    await this.revoker.revoke({ tenantId, userId, only: [id] }, reason, byClient(client));
+  }
+
+  private async trace({ tenantId }: ClientCaller, token: string): Promise<Traced | undefined> {
+    try {
+      return await (RefreshToken.parse(token)
+        ? this.traceRefreshToken(tenantId, token)
+        : this.traceAccessToken(tenantId, token));
+    } catch (error) {
+      if (ApiError.isUnauthorized(error)) return undefined;
+      throw error;
+    }
+  }
+
+  private async traceAccessToken(tenantId: string, token: string): Promise<Traced> {
+    const { principal, issuedAt, expiresAt } = await this.authenticator.authenticateIn(
+      tenantId,
+      token,
+    );
+    return { session: await this.finder.current(principal), kind: 'access', issuedAt, expiresAt };
+  }
+
+  private async traceRefreshToken(tenantId: string, text: string): Promise<Traced | undefined> {
+    const { session, token } = await this.finder.byRefreshToken(text, tenantId);
+    if (!isLive(session, this.clock.now())) return undefined;
+    return {
+      session,
+      kind: sameHash(token.rotationHash, session.rotationHash) ? 'refresh' : 'spent',
+      issuedAt: (session.lastRefreshedAt ?? session.createdAt).getTime(),
+      expiresAt: session.endsAt.getTime(),
+    };
+  }
+}

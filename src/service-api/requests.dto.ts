@@ -1,0 +1,92 @@
+import { isIP } from 'node:net';
+import {
+  canonicalAddress,
+  Field,
+  IDENTIFIER,
+  type Origin,
+  PageQuery,
+  storedUserAgent,
+  TextField,
+  UserIdField,
+} from '../platform';
+import { DeviceField, TokenField } from '../sessions';
+
+/** Scopes travel in the token and in `X-Scope`, and proxies allow a header some 8 KB. */
+const MAX_SCOPES_LENGTH = 4096;
+
+function ScopesField(): PropertyDecorator {
+  return Field(
+    {
+      schema: { type: [String] },
+      message: `must be a list of scopes, each 1 to 255 printable ASCII characters with no space, and ${MAX_SCOPES_LENGTH} in all`,
+      accepts: (value) =>
+        Array.isArray(value) &&
+        value.every((scope) => typeof scope === 'string' && IDENTIFIER.test(scope)) &&
+        value.join(' ').length <= MAX_SCOPES_LENGTH,
+    },
+    { nullable: true },
+  );
+}
+
+function AddressField(): PropertyDecorator {
+  return Field(
+    {
+      schema: { type: String },
+      message: 'must be an IP address',
+      accepts: (value) => typeof value === 'string' && isIP(value) !== 0,
+      read: (text) => canonicalAddress(text) ?? text,
+    },
+    { nullable: true, example: '81.2.69.142' },
+  );
+}
+
+/** What a back end passes on of its user's request. */
+export class EndUserDto {
+  @AddressField() ip_address?: string | null;
+  @TextField({ max: 65_536, nullable: true, description: 'Cut to 512 characters.' }) user_agent?:
+    string | null;
+  @DeviceField() device_id?: string | null;
+}
+
+export function originIn({ ip_address, user_agent }: EndUserDto): Origin {
+  return { ipAddress: ip_address ?? null, userAgent: storedUserAgent(user_agent ?? '') };
+}
+
+export class CreateSessionDto extends EndUserDto {
+  @UserIdField({ example: 'user-42' }) user_id!: string;
+
+  @TextField({
+    min: 1,
+    max: 255,
+    nullable: true,
+    description: "The tenant's built-in client unless given.",
+  })
+  client_id?: string | null;
+
+  @ScopesField() scopes?: string[] | null;
+  @DeviceField() device_name?: string | null;
+}
+
+export class RefreshSessionDto extends EndUserDto {
+  @TokenField() refresh_token!: string;
+
+  @TextField({
+    min: 1,
+    max: 255,
+    nullable: true,
+    description: 'If given, the session must belong to it.',
+  })
+  client_id?: string | null;
+}
+
+export class ValidateTokenDto extends EndUserDto {
+  @TokenField() token!: string;
+}
+
+export class UserQuery {
+  @UserIdField() user_id!: string;
+}
+
+export class UserPageQuery extends PageQuery {
+  @UserIdField() user_id!: string;
+}

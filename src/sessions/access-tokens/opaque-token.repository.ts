@@ -1,0 +1,35 @@
+import { Injectable } from '@nestjs/common';
+import { BATCH_SIZE, Database, type Sql } from '../../platform';
+import { Session } from '../session.entity';
+import { OpaqueToken } from './opaque-token.entity';
+
+@Injectable()
+export class OpaqueTokenRepository {
+  constructor(private readonly database: Database) {}
+
+  async insert(sql: Sql, token: OpaqueToken): Promise<void> {
+    await sql.use((manager) => manager.insert(OpaqueToken, token));
+  }
+
+  async find(hash: Buffer): Promise<(OpaqueToken & { session: Session }) | null> {
+    const found = await this.database.use((manager) =>
+      manager
+        .createQueryBuilder(OpaqueToken, 'token')
+        .innerJoinAndMapOne('token.session', Session, 'session', 'session.id = token.sessionId')
+        .where('token.hash = :hash', { hash })
+        .getOne(),
+    );
+    return found as (OpaqueToken & { session: Session }) | null;
+  }
+
+  async deleteExpiredBatch(now: Date): Promise<number> {
+    const deleted = await this.database.query(
+      `DELETE FROM opaque_tokens WHERE hash = ANY(ARRAY(
+         SELECT hash FROM opaque_tokens WHERE expires_at <= $1
+         ORDER BY expires_at LIMIT ${BATCH_SIZE} FOR UPDATE SKIP LOCKED
+       )) RETURNING 1`,
+      [now],
+    );
+    return deleted.length;
+  }
+}

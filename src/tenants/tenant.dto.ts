@@ -1,0 +1,32 @@
+import { ApiProperty } from '@nestjs/swagger';
+import { PatternField } from '../platform';
+
+export class NewTenantDto {
+  @PatternField(
+    /^[a-z\d][a-z\d-]{0,62}$/,
+    '1 to 63 lower-case letters, digits and hyphens, not beginning with a hyphen',
+  )
+  slug!: string;
+}
+
+/** Only documents a field. Its range may depend on another field, so the policy as a whole is judged. */
+function PolicyField(example: string | number | boolean, choices?: string[]): PropertyDecorator {
+  const type = typeof example === 'number' ? 'integer' : (typeof example as 'string' | 'boolean');
+  const description = choices?.map((choice) => `\`${choice}\``).join(' or ');
+  return ApiProperty({ type, example, description, required: false, nullable: true });
+}
+
+/** A reply has every field. In a request, null restores a field's default. */
+export class PolicyDto {
+  @PolicyField('jwt', ['jwt', 'opaque']) access_token_format?: unknown;
+  @PolicyField('15m') access_token_ttl?: unknown;
+  @PolicyField('30d') refresh_token_ttl?: unknown;
+  @PolicyField('7d') idle_timeout?: unknown;
+  @PolicyField('30d') absolute_timeout?: unknown;
+  @PolicyField(10) max_sessions_per_user?: unknown;
+  @PolicyField(true) token_reuse_detection?: unknown;
+  @PolicyField('5s') refresh_race_window?: unknown;
+  @PolicyField('reject', ['reject', 'replay']) refresh_race_outcome?: unknown;
+  @PolicyField(12) password_min_length?: unknown;
+  @PolicyField(true) allow_registration?: unknown;
+}
