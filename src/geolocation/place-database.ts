@@ -8,7 +8,7 @@ const PACKAGED = '@ip-location-db/geo-whois-asn-country-mmdb/geo-whois-asn-count
 
 /** MaxMind nests its records; most other vendors keep them flat. */
 interface PlaceRecord {
-  country?: { iso_code?: unknown };
+  country?: string | { iso_code?: unknown };
   country_code?: unknown;
   city?: string | { names?: { en?: string } };
 }
@@ -35,8 +35,11 @@ export class PlaceDatabase {
 }
 
 export function placeIn(record: PlaceRecord): Place {
-  const country = record.country?.iso_code ?? record.country_code;
-  if (typeof country !== 'string' || !/^[A-Z]{2}$/.test(country)) return NOWHERE;
+  const country =
+    record.country_code ??
+    (typeof record.country === 'string' ? record.country : record.country?.iso_code);
+  // ZZ is the code for an unknown country.
+  if (typeof country !== 'string' || !/^(?!ZZ)[A-Z]{2}$/.test(country)) return NOWHERE;
   const city = typeof record.city === 'string' ? record.city : record.city?.names?.en;
   return { city: city || null, country };
 }

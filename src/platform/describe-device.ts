@@ -34,6 +34,9 @@ const USUAL_NAMES = new Map([
   ['Chromium OS', 'ChromeOS'],
   ['Mobile Safari', 'Safari'],
   ['MobileSafari', 'Safari'],
+  // An app's own web view.
+  ['WebKit', 'App'],
+  ['Chrome WebView', 'App'],
 ]);
 
 const TYPES = new Map<string, Device['type']>([
@@ -59,7 +62,12 @@ function parse(userAgent: string): Device {
     name ? (USUAL_NAMES.get(name) ?? name) : [],
   );
   if (names.length === 0) return UNKNOWN;
-  // The parser gives desktops no type.
-  const type = device.type ? TYPES.get(device.type) : os.name && 'desktop';
-  return { info: names.join(' on '), type: type || 'other' };
+  return { info: names.join(' on '), type: typeOf(device.type, os.name) };
+}
+
+/** The parser gives no type to a desktop, nor to a phone whose app names no model. */
+function typeOf(parsedType: string | undefined, os: string | undefined): Device['type'] {
+  if (parsedType) return TYPES.get(parsedType) ?? 'other';
+  if (!os) return 'other';
+  return /^(Android|iOS|HarmonyOS|KaiOS)$/i.test(os) ? 'mobile' : 'desktop';
 }

@@ -4,12 +4,21 @@ import { isIP } from 'node:net';
 type Address = IPv4 | IPv6;
 export type Network = [Address, number];
 
+const WRAPPED_IPV4 = [IPv6.parseCIDR('::ffff:0:0/96'), IPv6.parseCIDR('64:ff9b::/96')];
+
 /** Accepts an address as proxies write it: with a port, brackets or a zone, or mapped into IPv6. */
 function parse(text: string): Address | undefined {
   const [, inBrackets, beforePort] = /^\[(.+)\](?::\d+)?$|^([\d.]+):\d+$/.exec(text) ?? [];
   const bare = (inBrackets ?? beforePort ?? text).replace(/%.*/, '');
   // ipaddr.js alone would also take octal, hexadecimal and shortened IPv4.
-  return isIP(bare) ? ipaddr.process(bare) : undefined;
+  return isIP(bare) ? unwrap(ipaddr.parse(bare)) : undefined;
+}
+
+/** Left wrapped, all IPv4 clients of a dual-stack socket or a NAT64 gateway would share one /64. */
+function unwrap(address: Address): Address {
+  return isWithin(address, WRAPPED_IPV4)
+    ? ipaddr.fromByteArray(address.toByteArray().slice(-4))
+    : address;
 }
 
 /** The one spelling under which an address is stored, compared and counted. */
@@ -18,15 +27,14 @@ export function canonicalAddress(text: string): string | undefined {
 }
 
 export function parseNetwork(text: string): Network | undefined {
-  const [host = '', bits] = text.split('/');
+  const [, host = '', prefix] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(text) ?? [];
   const address = parse(host);
   if (!address) return undefined;
-  if (bits === undefined) return [address, address instanceof IPv6 ? 128 : 32];
-  try {
-    return ipaddr.parseCIDR(text);
-  } catch {
-    return undefined;
-  }
+  const width = address instanceof IPv6 ? 128 : 32;
+  if (prefix === undefined) return [address, width];
+  // The prefix of an unwrapped address counted the wrapping too: ::ffff:10.0.0.0/104 is 10.0.0.0/8.
+  const bits = Number(prefix) - (isIP(host) === 6 ? 128 - width : 0);
+  return isIP(host) && bits >= 0 && bits <= width ? [address, bits] : undefined;
 }
 
 /**

@@ -1,0 +1,67 @@
+import { DataSource } from 'typeorm';
+import { MIGRATIONS } from '../../migrations';
+import { ENTITIES } from '../../src/app.module';
+import { migrate } from '../../src/platform/database/migrate';
+import { SnakeCaseNaming } from '../../src/platform/database/snake-case-naming';
+import { TestDatabase } from '../support/test-database';
+
+let migrated: TestDatabase, synchronised: TestDatabase;
+
+/** One line for each column, index and constraint. TypeORM makes up the names of primary keys. */
+async function schemaOf(database: TestDatabase) {
+  const rows = await database.query(`
+    WITH tables AS (
+      SELECT oid, relname FROM pg_class
+      WHERE relnamespace = 'public'::regnamespace AND relkind = 'r'
+        AND relname NOT IN ('migrations', 'deployment')
+    )
+    SELECT concat_ws(' ', relname, attname, format_type(atttypid, atttypmod), attcollation::regcollation,
+                     attnotnull, attidentity, pg_get_expr(adbin, adrelid)) AS line
+    FROM tables JOIN pg_attribute ON attrelid = tables.oid
+      LEFT JOIN pg_attrdef ON (adrelid, adnum) = (attrelid, attnum)
+    WHERE attnum > 0 AND NOT attisdropped
+    UNION ALL
+    SELECT pg_get_indexdef(indexrelid) FROM tables JOIN pg_index ON indrelid = tables.oid
+    WHERE NOT indisprimary
+    UNION ALL
+    SELECT concat_ws(' ', relname, CASE WHEN contype <> 'p' THEN conname END, pg_get_constraintdef(c.oid))
+    FROM tables JOIN pg_constraint AS c ON conrelid = tables.oid WHERE contype <> 'n'
+    ORDER BY 1`);
+  return rows.map(({ line }) => line);
+}
+
+async function withTypeOrm({ url }: TestDatabase, work: (source: DataSource) => Promise<void>) {
+  const source = await new DataSource({
+    type: 'postgres',
+    url,
+    entities: ENTITIES,
+    migrations: MIGRATIONS,
+    namingStrategy: new SnakeCaseNaming(),
+    installExtensions: false,
+  }).initialize();
+  await work(source).finally(() => source.destroy());
+}
+
+beforeAll(async () => {
+  [migrated, synchronised] = [await TestDatabase.create(), await TestDatabase.create()];
+  await migrate(migrated.url);
+});
+afterAll(() => Promise.all([migrated.drop(), synchronised.drop()]));
+
+it('builds the same schema from the migrations as from the entities', async () => {
+  await withTypeOrm(synchronised, (source) => source.synchronize());
+  const schema = await schemaOf(migrated);
+
+  expect(schema).toContain('sessions PRIMARY KEY (id)');
+  expect(await schemaOf(synchronised)).toEqual(schema);
+});
+
+it('applies each migration once, and can undo them all', async () => {
+  expect(await migrate(migrated.url)).toEqual([]);
+
+  await withTypeOrm(migrated, async (source) => {
+    for (let left = MIGRATIONS.length; left > 0; left--) await source.undoLastMigration();
+  });
+  expect(await schemaOf(migrated)).toEqual([]);
+  expect(await migrate(migrated.url)).toHaveLength(MIGRATIONS.length);
+});
