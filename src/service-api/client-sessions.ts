@@ -3,6 +3,7 @@ import { byClient } from '../audit';
 import { ApiError, type ClientCaller, Clock } from '../platform';
 import {
   Authenticator,
+  type Delivery,
   Refresher,
   RevokedSessionDto,
   type Session,
@@ -72,12 +73,12 @@ export class ClientSessions {
   async refresh(
     client: ClientCaller,
     request: RefreshSessionDto,
-    idempotencyKey: string | undefined,
+    delivery: Delivery,
   ): Promise<TokensDto> {
     const { refresh_token: refreshToken, client_id: clientId } = request;
     const origin = originIn(request);
     return TokensDto.from(
-      await this.refresher.refresh({ refreshToken, idempotencyKey, origin, client, clientId }),
+      await this.refresher.refresh({ refreshToken, ...delivery, origin, client, clientId }),
     );
   }
 

@@ -2,7 +2,8 @@ import { Body, Controller, Delete, Get, Param, Post, Query } from '@nestjs/commo
 import { ApiTags } from '@nestjs/swagger';
 import { type ClientCaller, ClientThatMay, CurrentClient, Route } from '../platform';
 import {
-  IdempotencyKey,
+  type Delivery,
+  RefreshDelivery,
   Refreshes,
   RevokedSessionDto,
   SessionIdParams,
@@ -48,9 +49,9 @@ export class ServiceSessionsController {
   refresh(
     @CurrentClient() client: ClientCaller,
     @Body() body: RefreshSessionDto,
-    @IdempotencyKey() key: string | undefined,
+    @RefreshDelivery() delivery: Delivery,
   ): Promise<TokensDto> {
-    return this.sessions.refresh(client, body, key);
+    return this.sessions.refresh(client, body, delivery);
   }
 
   @Post('validate')

@@ -9,10 +9,10 @@ export {
   SessionPageDto,
 } from './http/session.dto';
 export { DeviceField, TokenField, TokensDto } from './http/tokens.dto';
-export { IdempotencyKey, readIdempotencyKey, Refreshes } from './http/idempotency-key';
+export { readIdempotencyKey, RefreshDelivery, Refreshes } from './http/refresh-delivery';
 export { isLive, wasRevoked } from './lifetime';
 export { Purge } from './purge';
-export { Refresher } from './refresh/refresher';
+export { type Delivery, Refresher } from './refresh/refresher';
 export type { Revocation } from './revocation/revocation.repository';
 export { RevocationMirror } from './revocation/revocation-mirror';
 export { RevocationRow } from './revocation/revocation.entity';

@@ -1,6 +1,7 @@
 import { Client } from 'pg';
 import { SECOND } from '../clock';
 import { afterPendingIo } from '../deadline';
+import { cancelStatement } from './cancel-statement';
 
 /** The longest wait for a connection, and then for each statement. */
 export const DATABASE_DEADLINE = 2 * SECOND;
@@ -22,15 +23,30 @@ export class DeadlineClient extends Client {
 
   private async watch(statement: Promise<unknown>): Promise<unknown> {
     let isRunning = true;
+    let givingUp: Promise<void> | undefined;
     const timer = afterPendingIo(DATABASE_DEADLINE, () => {
-      if (!isRunning) return;
-      this.connection.stream.destroy(new Error(`no answer within ${DATABASE_DEADLINE} ms`));
+      if (isRunning) givingUp = this.giveUp();
     });
     try {
       return await statement;
     } finally {
       isRunning = false;
       clearTimeout(timer);
+      // Or the pool would hand the connection on, and the next statement be the one cancelled.
+      await givingUp;
     }
+  }
+
+  /**
+   * A server that is waiting for a lock does not notice a hang-up. Left uncancelled, each retry
+   * would take up one more of its connections, and land whenever the lock came free.
+   */
+  private async giveUp(): Promise<void> {
+    await cancelStatement(this);
+    const { stream } = this.connection;
+    if (stream.closed) return;
+    await new Promise((resolve) => {
+      stream.once('close', resolve).destroy(new Error(`no answer within ${DATABASE_DEADLINE} ms`));
+    });
   }
 }

@@ -23,14 +23,15 @@ interface Job {
 @Injectable()
 export class Jobs implements OnModuleDestroy {
   private readonly jobs: Job[] = [];
-  private readonly runs: Counter<'job' | 'result'>;
+  private readonly runs: Counter<'name' | 'result'>;
 
   constructor(
     private readonly scheduler: SchedulerRegistry,
     private readonly log: Log,
     metrics: Metrics,
   ) {
-    this.runs = metrics.counter('job_runs_total', 'Runs of background jobs', ['job', 'result']);
+    // Not `job`, a label that Prometheus keeps for itself.
+    this.runs = metrics.counter('job_runs_total', 'Runs of background jobs', ['name', 'result']);
   }
 
   every(interval: number, name: string, work: Job['work']): void {
@@ -58,11 +59,11 @@ export class Jobs implements OnModuleDestroy {
   private async run(job: Job): Promise<void> {
     try {
       await job.work();
-      this.runs.inc({ job: job.name, result: 'ok' });
+      this.runs.inc({ name: job.name, result: 'ok' });
       if (job.isFailing) this.log.info('Job recovered', { job: job.name });
       job.isFailing = false;
     } catch (error) {
-      this.runs.inc({ job: job.name, result: 'failed' });
+      this.runs.inc({ name: job.name, result: 'failed' });
       // Some jobs run several times a second, so an outage is reported only as it begins.
       if (!job.isFailing)
         this.log.error('Job failed, and will run again', error, { job: job.name });

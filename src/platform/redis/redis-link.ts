@@ -29,8 +29,9 @@ export class RedisLink {
 
   async open(listeners: Listeners): Promise<void> {
     await Promise.all([this.client.connect(), this.subscriber.connect()]);
-    for (const [channel, listener] of listeners) await this.subscriber.subscribe(channel, listener);
     await this.ping();
+    // Last, so that a listener added while the link was opening is not passed over.
+    for (const [channel, listener] of listeners) await this.subscriber.subscribe(channel, listener);
   }
 
   async ping(): Promise<void> {

@@ -53,7 +53,10 @@ export class SessionRpcs {
         sessions.create(client, request),
       ),
       RefreshSession: this.rpc('manage', RefreshSessionDto, (client, request, call) =>
-        sessions.refresh(client, request, readIdempotencyKey(header(call, 'idempotency-key'))),
+        sessions.refresh(client, request, {
+          idempotencyKey: readIdempotencyKey(header(call, 'idempotency-key')),
+          hasHungUp: () => call.cancelled,
+        }),
       ),
       RevokeSession: this.rpc('manage', SessionIdDto, (client, { session_id }) =>
         sessions.revoke(client, session_id),

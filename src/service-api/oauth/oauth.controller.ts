@@ -9,7 +9,7 @@ import {
   RateLimit,
   Route,
 } from '../../platform';
-import { IdempotencyKey, Refreshes } from '../../sessions';
+import { type Delivery, RefreshDelivery, Refreshes } from '../../sessions';
 import { GrantDto, GrantForm, IntrospectionDto, TokenForm } from './oauth.dto';
 import { OAuthService } from './oauth.service';
 
@@ -29,9 +29,9 @@ export class OAuthController {
   grant(
     @CurrentClient() client: ClientCaller,
     @Body() form: GrantForm,
-    @IdempotencyKey() key: string | undefined,
+    @RefreshDelivery() delivery: Delivery,
   ): Promise<GrantDto> {
-    return this.oauth.grant(client, form, key);
+    return this.oauth.grant(client, form, delivery);
   }
 
   @Post('introspect')

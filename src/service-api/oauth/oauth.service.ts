@@ -12,6 +12,7 @@ import {
 import {
   Authenticator,
   isLive,
+  type Delivery,
   Refresher,
   RevocationMirror,
   type Session,
@@ -42,17 +43,13 @@ export class OAuthService {
     private readonly clock: Clock,
   ) {}
 
-  async grant(
-    client: ClientCaller,
-    form: GrantForm,
-    idempotencyKey: string | undefined,
-  ): Promise<GrantDto> {
+  async grant(client: ClientCaller, form: GrantForm, delivery: Delivery): Promise<GrantDto> {
     if (form.grant_type !== 'refresh_token') throw new ApiError('unsupported_grant_type');
     if (!form.refresh_token)
       throw ApiError.invalid({ field: 'refresh_token', message: 'is required' });
     const tokens = await this.refresher.refresh({
       refreshToken: form.refresh_token,
-      idempotencyKey,
+      ...delivery,
       // A client with a secret is a back end, whose address says nothing of the user's.
       origin: client.secretHash ? NO_ORIGIN : client.origin,
       client,

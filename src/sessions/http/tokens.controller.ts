@@ -10,9 +10,9 @@ import {
   RequestOrigin,
   Route,
 } from '../../platform';
-import { Refresher } from '../refresh/refresher';
+import { type Delivery, Refresher } from '../refresh/refresher';
 import { SessionRevoker } from '../revocation/session-revoker';
-import { IdempotencyKey, Refreshes } from './idempotency-key';
+import { RefreshDelivery, Refreshes } from './refresh-delivery';
 import { RevokedSessionDto } from './session.dto';
 import { LogoutDto, RefreshDto, TokensDto } from './tokens.dto';
 
@@ -33,10 +33,10 @@ export class TokensController {
   })
   async refresh(
     @Body() { refresh_token: refreshToken }: RefreshDto,
-    @IdempotencyKey() idempotencyKey: string | undefined,
+    @RefreshDelivery() delivery: Delivery,
     @RequestOrigin() origin: Origin,
   ): Promise<TokensDto> {
-    return TokensDto.from(await this.refresher.refresh({ refreshToken, idempotencyKey, origin }));
+    return TokensDto.from(await this.refresher.refresh({ refreshToken, ...delivery, origin }));
   }
 
   @Post('logout')

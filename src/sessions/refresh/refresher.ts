@@ -26,9 +26,15 @@ import { SessionRepository } from '../session.repository';
 import { TokenIssuer, type Tokens } from '../access-tokens/token-issuer';
 import { type Attempt, type Decision, decideRefresh } from './decide-refresh';
 
-export interface RefreshRequest {
+/** How a refresh arrived, on whichever protocol. */
+export interface Delivery {
+  idempotencyKey: string | undefined;
+  /** Whether the caller has stopped waiting for the answer. */
+  hasHungUp: () => boolean;
+}
+
+export interface RefreshRequest extends Delivery {
   refreshToken: string;
-  idempotencyKey?: string;
   /** The user's, as far as it is known. */
   origin: Origin;
   /** The client that is calling, if one is. */
@@ -76,7 +82,10 @@ export class Refresher {
       // Three turns at most: each lost swap leaves the token a generation older, or the session ended.
       for (;;) {
         const found = await this.read(request, now);
-        const decision = decideRefresh(found.session, found.attempt, found.policy, now);
+        let decision = decideRefresh(found.session, found.attempt, found.policy, now);
+        // A node that stalled can meet a refresh long after its client gave up, retried it elsewhere
+        // and moved on. That is no sign of theft, and a thief gains nothing by hanging up.
+        if (decision === 'revoke' && request.hasHungUp()) decision = 'refuse';
         const tokens = await this.carryOut(decision, found);
         if (!tokens) continue;
         this.outcomes.inc({ outcome: decision === 'rotate' ? 'rotated' : 'repeated' });

@@ -11,6 +11,11 @@ export interface Cursor {
   server: string;
 }
 
+type Reading = Cursor & { revocations: Revocation[] };
+
+/** A whole mirror in one statement would miss the deadline, and so would every retry. */
+const PAGE_SIZE = 10_000;
+
 @Injectable()
 export class RevocationRepository {
   constructor(private readonly database: Database) {}
@@ -31,24 +36,23 @@ export class RevocationRepository {
    * says exactly which had committed. After a restart it is distrusted: the server may be a
    * restored or promoted one, which hands out the same transaction ids again.
    */
-  async since(
-    cursor: Cursor | undefined,
-    now: Date,
-    limit: number,
-  ): Promise<Cursor & { revocations: Revocation[] }> {
-    const unseen = `AND txid >= pg_snapshot_xmin($3)::text::bigint
-                    AND NOT pg_visible_in_snapshot(txid::text::xid8, $3)`;
-    const [result] = await this.database.reserved.query<Cursor & { revocations: Revocation[] }>(
-      `SELECT pg_current_snapshot()::text AS snapshot,
-              extract(epoch FROM pg_postmaster_start_time())::text AS server,
-              array_to_json(ARRAY(
-                SELECT json_build_array(session_id, tenant_id, (extract(epoch FROM until) * 1000)::bigint)
-                FROM revocations WHERE until > $1 ${cursor ? unseen : ''} LIMIT $2
-              )) AS revocations`,
-      cursor ? [now, limit, cursor.snapshot] : [now, limit],
-    );
-    if (!result) throw new Error('The revocations query returned no row.');
-    return cursor && cursor.server !== result.server ? this.since(undefined, now, limit) : result;
+  async since(cursor: Cursor | undefined, now: Date, limit: number): Promise<Reading> {
+    if (cursor) {
+      const unseen = `AND txid >= pg_snapshot_xmin($2)::text::bigint
+                      AND NOT pg_visible_in_snapshot(txid::text::xid8, $2)`;
+      const news = await this.page(unseen, [now, cursor.snapshot]);
+      if (news.server === cursor.server && news.revocations.length < PAGE_SIZE) return news;
+    }
+
+    // The first page's snapshot stands for them all: what commits meanwhile is read again next time.
+    const all = await this.page('ORDER BY session_id', [now]);
+    let { revocations: page } = all;
+    while (page.length === PAGE_SIZE && all.revocations.length < limit) {
+      const after = page.at(-1)?.[0];
+      page = (await this.page('AND session_id > $2 ORDER BY session_id', [now, after])).revocations;
+      all.revocations.push(...page);
+    }
+    return { ...all, revocations: all.revocations.slice(0, limit) };
   }
 
   has(sessionId: string): Promise<boolean> {
@@ -64,5 +68,19 @@ export class RevocationRepository {
       [now],
     );
     return deleted.length;
+  }
+
+  private async page(narrowing: string, parameters: unknown[]): Promise<Reading> {
+    const [reading] = await this.database.reserved.query<Reading>(
+      `SELECT pg_current_snapshot()::text AS snapshot,
+              extract(epoch FROM pg_postmaster_start_time())::text AS server,
+              array_to_json(ARRAY(
+                SELECT json_build_array(session_id, tenant_id, (extract(epoch FROM until) * 1000)::bigint)
+                FROM revocations WHERE until > $1 ${narrowing} LIMIT ${PAGE_SIZE}
+              )) AS revocations`,
+      parameters,
+    );
+    if (!reading) throw new Error('The revocations query returned no row.');
+    return reading;
   }
 }

@@ -5,6 +5,7 @@ import { UserLocks, type UserRef } from '../../users';
 import { SessionFinder } from '../session-finder';
 import type { RevocationReason } from '../session.entity';
 import { type ClientSelection, type Selection, SessionRepository } from '../session.repository';
+import { RevocationMirror } from './revocation-mirror';
 import { SessionEnder } from './session-ender';
 
 /** Revocations that someone asks for. */
@@ -16,6 +17,7 @@ export class SessionRevoker {
     private readonly locks: UserLocks,
     private readonly sessions: SessionRepository,
     private readonly database: Database,
+    private readonly mirror: RevocationMirror,
   ) {}
 
   async logOut(caller: Caller): Promise<string> {
@@ -55,8 +57,13 @@ export class SessionRevoker {
     if (!isRevoked) throw new ApiError('session_not_found');
   }
 
-  revoke(selection: Selection, reason: RevocationReason, by: Initiator): Promise<number> {
-    return this.locks.hold(selection, (tx) => this.ender.end(tx, selection, reason, by));
+  async revoke(selection: Selection, reason: RevocationReason, by: Initiator): Promise<number> {
+    const count = await this.locks.hold(selection, (tx) =>
+      this.ender.end(tx, selection, reason, by),
+    );
+    // Perhaps a retry of what another node has just done. This node must refuse those sessions too.
+    if (count === 0) await this.mirror.catchUp();
+    return count;
   }
 
   /** A client may have millions, so each batch commits by itself. It must be opening no more. */
