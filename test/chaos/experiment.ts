@@ -1,0 +1,67 @@
+import type { Deployment } from '../support/deployment';
+import { readChanges, readEvents, startChangeLog } from './change-log';
+import { assertRunning, inflict, planFaults } from './faults';
+import type { History } from './history';
+import { Prober } from './prober';
+import type { Random } from './random';
+import { Recorder } from './recorder';
+import { User } from './user';
+
+const NODES = 3;
+const USERS = 6;
+const BOUND = 1000;
+
+const SETTINGS = {
+  REVOCATION_MAX_STALENESS: `${BOUND / 1000}s`,
+  ACCESS_TOKEN_TTL: '1h',
+  // A sign-in whose reply is lost leaves a session behind, and those must not evict the others.
+  MAX_SESSIONS_PER_USER: '1000',
+  CLEANUP_INTERVAL: '10s',
+  // Counted, so that requests depend on Redis, but out of reach.
+  RATE_LIMITS: 'on',
+  ...Object.fromEntries(
+    ['LOGIN', 'REFRESH', 'SESSIONS_REVOKE', 'DEFAULT'].map((name) => [
+      `RATE_LIMIT_${name}`,
+      '1000000/1m',
+    ]),
+  ),
+  LOG_LEVEL: 'warn',
+};
+
+/** Runs the load for as long as the faults last, and returns what happened. */
+export async function experiment(
+  deployment: Deployment,
+  faults: number,
+  random: Random,
+  stop: AbortController,
+): Promise<History> {
+  const nodes = await deployment.startNodes(NODES, SETTINGS);
+  const { database } = deployment;
+  await startChangeLog(database);
+
+  const recorder = new Recorder(nodes.map(({ api }) => api));
+  const prober = new Prober(recorder, random.fork('prober'));
+  const users: User[] = [];
+  while (users.length < USERS) {
+    const account = await nodes[0].api.register();
+    users.push(new User(account, recorder, prober, random.fork(`user ${users.length}`)));
+  }
+
+  const plan = planFaults(faults, deployment, nodes, random.fork('faults'));
+  const parts = [
+    inflict(plan, stop.signal, ({ action, target }, index) =>
+      console.log(
+        `${Math.round(performance.now())} ms: ${index + 1}/${faults} ${action} ${target}`,
+      ),
+    ),
+    ...[prober, ...users].map((actor) => actor.run(stop.signal)),
+  ].map((part) => part.finally(() => stop.abort()));
+  // Even after a failure, so that no fault starts a server behind the clean-up's back.
+  await Promise.allSettled(parts);
+  await Promise.all(parts);
+
+  nodes.forEach(assertRunning);
+  await Promise.all(nodes.map((node) => node.stop()));
+  const [changes, events] = [await readChanges(database), await readEvents(database)];
+  return { bound: BOUND, calls: recorder.calls, changes, events };
+}
