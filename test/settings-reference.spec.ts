@@ -1,0 +1,34 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { readConfig } from '../src/platform/config/config';
+
+const read = (file: string) => readFileSync(join(__dirname, '..', file), 'utf8');
+
+function variablesRead() {
+  const names = new Set<string>();
+  readConfig(new Proxy({}, { get: (_target, name: string) => void names.add(name) }));
+  return [...names];
+}
+
+describe('every variable that Latchkey reads', () => {
+  const example = [...read('.env.example').matchAll(/(For example:\n)?^# (\w+)=(.*)/gm)].map(
+    ([, isExample, name, value]) => ({ isExample, name: name!, value }),
+  );
+  const settingsOf = (lines: typeof example) =>
+    readConfig(Object.fromEntries(lines.map(({ name, value }) => [name, value])));
+
+  it('is in .env.example', () => {
+    expect(example.map(({ name }) => name)).toEqual(expect.arrayContaining(variablesRead()));
+  });
+
+  it('is shown there with its default, or with an example that is accepted', () => {
+    expect(settingsOf(example.filter(({ isExample }) => !isExample))).toEqual(readConfig({}));
+    expect(() => settingsOf(example)).not.toThrow();
+  });
+
+  it('has a row in docs/configuration.md', () => {
+    const rows = [...read('docs/configuration.md').matchAll(/^\| `(\w+)`/gm)];
+
+    expect(rows.map(([, name]) => name)).toEqual(expect.arrayContaining(variablesRead()));
+  });
+});
