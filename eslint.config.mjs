@@ -9,6 +9,7 @@ const MODULES = [
   'admin',
   'service-api',
   'auth',
+  'notifications',
   'sessions',
   'users',
   'tokens',
