@@ -1,0 +1,55 @@
+name: CI
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  check:
+    name: Node ${{ matrix.node }}, ${{ matrix.postgres }} PostgreSQL
+    runs-on: ubuntu-24.04
+    timeout-minutes: 45
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { node: 24, postgres: embedded }
+          - node: 20
+            postgres: oldest
+            url: postgres://postgres@127.0.0.1:5432/postgres
+    services:
+      postgres:
+        image: postgres:15
+        env:
+          POSTGRES_HOST_AUTH_METHOD: trust
+        ports: ['5432:5432']
+        options: --health-cmd pg_isready --health-interval 2s --health-retries 30
+    env:
+      TEST_DATABASE_URL: ${{ matrix.url }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: ${{ matrix.node }}
+          cache: npm
+
+      - name: Install the programs that tests start
+        run: |
+          sudo apt-get update -qq
+          sudo apt-get install -y -qq caddy jq nginx-light pgbouncer postgresql-client redis-server
+
+      - name: Fetch MaxMind's test data
+        run: |
+          file="$RUNNER_TEMP/GeoLite2-City-Test.mmdb"
+          curl -fsSL -o "$file" https://raw.githubusercontent.com/maxmind/MaxMind-DB/2f18851/test-data/GeoLite2-City-Test.mmdb
+          echo "GEOIP_TEST_DATABASE=$file" >> "$GITHUB_ENV"
+
+      - run: node scripts/ensure-built.mjs
+      - run: npm run lint
+      - run: npm run format:check
+      - run: npm run typecheck
+      - run: npm test
