@@ -13,10 +13,16 @@ const STEPS = [
     command: 'npm ci --include=dev --ignore-scripts --no-audit --no-fund',
   },
   {
-    name: 'Building',
+    name: 'Building the SDK',
+    inputs: ['package-lock.json', 'sdk/build.mjs', 'sdk/tsconfig.json', 'sdk/src'],
+    stamp: 'sdk/dist/.latchkey-built',
+    command: 'npm run --silent build:sdk',
+  },
+  {
+    name: 'Building the server',
     inputs: ['package-lock.json', 'tsconfig.json', 'nest-cli.json', 'src', 'migrations'],
     stamp: 'dist/.latchkey-built',
-    command: 'npm run --silent build',
+    command: 'npm run --silent build:server',
   },
 ];
 

@@ -1,0 +1,220 @@
+import { hasCode, LatchkeyError } from '../error.js';
+import { Access, type AccessReply, type AuthState } from './access.js';
+import { type Call, Http, type Method } from './http.js';
+import { IndexedStorage } from './indexed-storage.js';
+import { Keeper, type Tokens } from './keeper.js';
+import type { LinkOutcome, RevokedCount, User } from './replies.js';
+import { OUTAGE, retrying } from './retry.js';
+import { SessionRoutes } from './session-routes.js';
+import { type TokenStorage, Vault } from './vault.js';
+
+export interface ClientOptions {
+  /** Latchkey's `PUBLIC_URL`. */
+  url: string;
+  /** A slug. `default` unless given. */
+  tenant?: string;
+  /** Where to keep the refresh and device tokens. Without one, they travel in cookies. */
+  storage?: TokenStorage;
+  /** Sent at sign-in and with every request, for session binding. */
+  deviceId?: string;
+  /** How long to keep trying through an outage before a call rejects. 20 seconds unless given. */
+  patienceMs?: number;
+}
+
+export interface Credentials {
+  email: string;
+  password: string;
+}
+
+export function createClient(options: ClientOptions): LatchkeyClient {
+  return new LatchkeyClient(options);
+}
+
+export class LatchkeyClient {
+  readonly sessions: SessionRoutes;
+  private readonly http: Http;
+  private readonly vault: Vault;
+  private readonly access: Access;
+  private readonly keeper: Keeper;
+  private readonly deviceId: string | undefined;
+  private readonly patienceMs: number;
+
+  constructor({ url, tenant = 'default', storage, deviceId, patienceMs = 20_000 }: ClientOptions) {
+    if (!/^https?:\/\/./.test(url)) throw new TypeError('`url` must be an http(s) address.');
+    const base = url.replace(/\/+$/, '');
+    const withCookies = !storage;
+    const name = `latchkey ${withCookies ? 'cookie' : 'body'} ${base} ${tenant}`;
+    this.deviceId = deviceId;
+    this.patienceMs = patienceMs;
+    this.http = new Http(base, {
+      'X-Tenant': tenant,
+      ...(deviceId && { 'X-Device-Id': deviceId }),
+    });
+    // Keychains allow few characters in a key.
+    this.vault = new Vault(storage ?? new IndexedStorage(), name.replace(/[^\w.-]+/g, '_'));
+    this.access = new Access(name, withCookies);
+    this.keeper = new Keeper(this.http, this.vault, this.access, { withCookies, patienceMs });
+    this.sessions = new SessionRoutes(this.request, () => this.keeper.tidyUp());
+  }
+
+  get state(): AuthState {
+    return this.access.state;
+  }
+
+  /** Calls `listener` when this tab or another changes `state`. Returns the way to stop. */
+  readonly subscribe = (listener: (state: AuthState) => void): (() => void) =>
+    this.access.subscribe(listener);
+
+  /** Picks up the session that the cookie or the storage holds, if there is one. */
+  async restore(): Promise<AuthState> {
+    await this.keeper.renew().catch((error: unknown) => {
+      if (!hasCode(error, 'not_signed_in')) throw error;
+    });
+    return this.state;
+  }
+
+  /** Resolves to null when the tenant wants the address confirmed first. */
+  async register({ email, password }: Credentials): Promise<User | null> {
+    const body = { email, password };
+    const reply = await this.http.send<User | object>('POST', '/auth/register', { body });
+    return 'id' in reply ? reply : null;
+  }
+
+  /** Rejects with `mfa_required` when the call must be repeated with a `code`. */
+  async signIn(input: Credentials & { code?: string; deviceName?: string }): Promise<void> {
+    if (typeof location === 'undefined' && this.vault.storage instanceof IndexedStorage) {
+      throw new TypeError('Outside a browser there are no cookies: give the client a `storage`.');
+    }
+    await this.keeper.open('/auth/login', {
+      email: input.email,
+      password: input.password,
+      code: input.code,
+      device_name: input.deviceName,
+      device_id: this.deviceId,
+      device_token: (await this.vault.read()).deviceToken,
+    });
+  }
+
+  /** Rejects, and stays signed in, if Latchkey cannot be told: the session would still be live. */
+  signOut(): Promise<void> {
+    return this.keeper.signOut();
+  }
+
+  me(): Promise<User> {
+    return this.request('GET', '/auth/me');
+  }
+
+  /** Proves the password again, so that a call that failed with `sudo_required` can be repeated. */
+  async sudo({ password, code }: { password: string; code?: string }): Promise<void> {
+    await this.withToken(async (token) => {
+      const { sessionId } = this.access;
+      const call = { token, body: { password, code } };
+      const reply = await this.http.send<AccessReply>('POST', '/auth/sudo', call);
+      if (sessionId && sessionId === this.access.sessionId) {
+        this.access.accept({ ...reply, session_id: sessionId });
+      }
+    });
+  }
+
+  /** Ends every session, and carries on in a new one. */
+  async changePassword(currentPassword: string, newPassword: string): Promise<RevokedCount> {
+    const body = { current_password: currentPassword, new_password: newPassword };
+    const { revoked_count } = await this.withToken((token) =>
+      this.keeper.open<Tokens & RevokedCount>('/auth/password', body, token),
+    );
+    return { revoked_count };
+  }
+
+  /** `token` is from the link in the mail. */
+  async resetPassword(token: string, newPassword: string): Promise<LinkOutcome> {
+    const { message, tenant, device_token } = await this.keeper.post<LinkOutcome & Partial<Tokens>>(
+      '/auth/password/reset',
+      { token, new_password: newPassword },
+    );
+    if (device_token) {
+      await this.access.tabs.exclusively(() => this.vault.update({ deviceToken: device_token }));
+    }
+    return { message, tenant };
+  }
+
+  /** Needs sudo. */
+  async deleteAccount(): Promise<void> {
+    await this.request('DELETE', '/auth/me');
+    await this.keeper.tidyUp();
+  }
+
+  /** For where `fetch` will not do, such as a WebSocket. Ask each time, and do not keep it. */
+  accessToken(): Promise<string> {
+    return this.keeper.token();
+  }
+
+  /** The platform's `fetch`, with the token added. After a 401 it refreshes and tries once more. */
+  readonly fetch = async (input: RequestInfo | URL, init?: RequestInit): Promise<Response> => {
+    const original = new Request(input, init);
+    const send = (token: string): Promise<Response> => {
+      const request = original.clone();
+      request.headers.set('Authorization', `Bearer ${token}`);
+      if (this.deviceId) request.headers.set('X-Device-Id', this.deviceId);
+      return fetch(request);
+    };
+
+    const token = await unlessAborted(original.signal, () => this.keeper.token());
+    const { sessionId } = this.access;
+    const response = await send(token);
+    if (response.status !== 401) return response;
+    const next = await unlessAborted(original.signal, () => this.replace(token, sessionId));
+    if (!next) return response;
+    void response.body?.cancel().catch(() => undefined);
+    return send(next);
+  };
+
+  /** Any route of Latchkey's that takes an access token. A GET is retried through an outage. */
+  readonly request = <T>(method: Method, path: string, call?: Call): Promise<T> =>
+    retrying(OUTAGE, method === 'GET' ? this.patienceMs : 0, () =>
+      this.withToken((token) => this.http.send<T>(method, path, { ...call, token })),
+    );
+
+  /** Any route of Latchkey's that takes no token, such as `/auth/password/forgot`. */
+  requestAnonymously<T>(method: Method, path: string, call?: Call): Promise<T> {
+    return this.http.send(method, path, call);
+  }
+
+  /** Stops listening to other tabs. The session is left as it is. */
+  close(): void {
+    this.access.tabs.close();
+  }
+
+  private async withToken<T>(send: (token: string) => Promise<T>): Promise<T> {
+    const token = await this.keeper.token();
+    const { sessionId } = this.access;
+    try {
+      return await send(token);
+    } catch (error) {
+      if (!(error instanceof LatchkeyError) || error.status !== 401) throw error;
+      const next = await this.replace(token, sessionId);
+      if (!next) throw error;
+      return send(next);
+    }
+  }
+
+  /** Undefined if someone has signed in since: what one user asked for is never done as another. */
+  private async replace(token: string, sessionId?: string): Promise<string | undefined> {
+    this.access.discard(token);
+    const next = await this.keeper.token();
+    return this.access.sessionId === sessionId ? next : undefined;
+  }
+}
+
+/** Stops waiting for a refresh, which itself goes on: others may be waiting for it too. */
+function unlessAborted<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const abort = (): void => {
+      reject(signal.reason as Error);
+    };
+    if (signal.aborted) abort();
+    else {
+      signal.addEventListener('abort', abort, { once: true });
+      work().then(resolve, reject);
+    }
+  });
+}

@@ -1,0 +1,100 @@
+import { type FieldError, LatchkeyError } from '../error.js';
+
+export type Method = 'GET' | 'POST' | 'PATCH' | 'DELETE';
+
+export interface Call {
+  /** Members that are undefined, null or empty are left out. */
+  query?: Record<string, string | number | null | undefined>;
+  body?: object;
+}
+
+interface RawCall extends Call {
+  token?: string;
+  headers?: Record<string, string>;
+  withCookies?: boolean;
+}
+
+interface Problem {
+  code: string;
+  title: string;
+  detail?: string;
+  errors?: FieldError[];
+}
+
+/** A request that hung would hold the lock that every other tab waits for. */
+const TIMEOUT_MS = 15_000;
+
+/** One request to Latchkey, and its reply as a value or a `LatchkeyError`. */
+export class Http {
+  constructor(
+    readonly url: string,
+    private readonly headers: Record<string, string>,
+  ) {}
+
+  async send<T>(method: Method, path: string, call: RawCall = {}): Promise<T> {
+    const headers = new Headers({ ...this.headers, ...call.headers });
+    if (call.token) headers.set('Authorization', `Bearer ${call.token}`);
+    if (call.body) headers.set('Content-Type', 'application/json');
+    const { response, text } = await this.exchange(path + queryString(call.query), {
+      method,
+      headers,
+      body: call.body && JSON.stringify(call.body),
+      credentials: call.withCookies ? 'include' : 'same-origin',
+    });
+
+    const content = parse(text);
+    if (response.ok && content) return content as T;
+    throw refusal(response, content);
+  }
+
+  private async exchange(
+    path: string,
+    init: RequestInit,
+  ): Promise<{ response: Response; text: string }> {
+    const abort = new AbortController();
+    const timer = setTimeout(() => {
+      abort.abort();
+    }, TIMEOUT_MS);
+    try {
+      const response = await fetch(this.url + path, { ...init, signal: abort.signal });
+      return { response, text: await response.text() };
+    } catch (cause) {
+      const hint = this.isCrossOrigin ? `, or its cors_origins lacks ${location.origin}` : '';
+      const message = `Latchkey could not be reached at ${this.url}${hint}.`;
+      throw new LatchkeyError('network_error', message, { cause });
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  get isCrossOrigin(): boolean {
+    return typeof location !== 'undefined' && new URL(this.url).origin !== location.origin;
+  }
+}
+
+function queryString(query: Call['query'] = {}): string {
+  const pairs = Object.entries(query).flatMap(([name, value]) =>
+    (value ?? '') === '' ? [] : `${name}=${encodeURIComponent(String(value))}`,
+  );
+  return pairs.length ? `?${pairs.join('&')}` : '';
+}
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text || '{}');
+  } catch {
+    return undefined;
+  }
+}
+
+function refusal({ status, headers }: Response, content: unknown): LatchkeyError {
+  const retryAfter = Number(headers.get('Retry-After')) || undefined;
+  if (headers.get('Content-Type')?.startsWith('application/problem+json') && content) {
+    const { code, title, detail, errors } = content as Problem;
+    return new LatchkeyError(code, detail ?? title, { status, errors, retryAfter });
+  }
+  // A proxy or a captive portal answered, so not even a 401 says anything about the session.
+  const code = status >= 502 && status <= 504 ? 'unavailable' : 'unexpected_reply';
+  const message = `Something other than Latchkey answered, with status ${status}.`;
+  return new LatchkeyError(code, message, { status, retryAfter });
+}

@@ -1,0 +1,85 @@
+// The API's replies, under its own names. Times are RFC 3339 strings.
+
+export interface User {
+  id: string;
+  email: string;
+  email_verified: boolean;
+  role: 'user' | 'admin';
+  mfa_enabled: boolean;
+  created_at: string;
+}
+
+export type DeviceType = 'desktop' | 'mobile' | 'tablet' | 'tv' | 'console' | 'other';
+
+export interface Session {
+  id: string;
+  user_id: string;
+  client_id: string;
+  user_agent: string | null;
+  device_info: string;
+  device_type: DeviceType;
+  device_id: string | null;
+  device_name: string | null;
+  ip_address: string | null;
+  location: string;
+  city: string | null;
+  country: string | null;
+  created_at: string;
+  last_activity: string;
+  last_refreshed_at: string | null;
+  expires_at: string;
+  is_current: boolean;
+  is_trusted: boolean;
+}
+
+export interface SessionPage {
+  sessions: Session[];
+  total_count: number;
+  next_cursor: string | null;
+}
+
+export interface TrustedDevice {
+  id: string;
+  device_info: string;
+  device_type: DeviceType;
+  device_name: string | null;
+  location: string;
+  last_seen_at: string;
+  trusted_until: string;
+  is_current: boolean;
+}
+
+export interface AuditEvent {
+  id: string;
+  type: string;
+  occurred_at: string;
+  user_id: string | null;
+  session_id: string | null;
+  actor: { type: 'user' | 'admin' | 'client' | 'system'; id: string | null };
+  ip_address: string | null;
+  device_info: string | null;
+  details: Record<string, unknown>;
+}
+
+export interface AuditPage {
+  events: AuditEvent[];
+  next_cursor: string | null;
+}
+
+export interface Analytics {
+  logins_by_day: { date: string; count: number }[];
+  logins_by_week: { date: string; count: number }[];
+  devices: { device_info: string; count: number }[];
+  locations: { location: string; country: string | null; count: number }[];
+  anomalies: AuditEvent[];
+}
+
+export interface RevokedCount {
+  revoked_count: number;
+}
+
+/** `tenant` is the slug of the tenant that the link belonged to. */
+export interface LinkOutcome {
+  message: string;
+  tenant: string;
+}

@@ -1,0 +1,72 @@
+import type { Call, Method } from './http.js';
+import type {
+  Analytics,
+  AuditPage,
+  RevokedCount,
+  Session,
+  SessionPage,
+  TrustedDevice,
+} from './replies.js';
+
+interface Paging {
+  limit?: number;
+  cursor?: string | null;
+}
+
+/** The signed-in user's sessions, trusted devices and history. */
+export class SessionRoutes {
+  constructor(
+    private readonly request: <T>(method: Method, path: string, call?: Call) => Promise<T>,
+    private readonly onEnded: () => Promise<void>,
+  ) {}
+
+  list(paging?: Paging): Promise<SessionPage> {
+    return this.request('GET', '/auth/sessions', { query: { ...paging } });
+  }
+
+  current(): Promise<Session> {
+    return this.request('GET', '/auth/sessions/current');
+  }
+
+  async revoke(id: string): Promise<void> {
+    await this.request('DELETE', `/auth/sessions/${encodeURIComponent(id)}`);
+  }
+
+  revokeOthers(): Promise<RevokedCount> {
+    return this.request('DELETE', '/auth/sessions/others/revoke');
+  }
+
+  /** Signs this device out too. */
+  async revokeAll(): Promise<RevokedCount> {
+    const reply = await this.request<RevokedCount>('DELETE', '/auth/sessions/all/revoke');
+    await this.onEnded();
+    return reply;
+  }
+
+  /** Needs sudo when `trusted` is true. */
+  trust(id: string, trusted = true): Promise<Session> {
+    const path = `/auth/sessions/${encodeURIComponent(id)}/trust`;
+    return this.request('PATCH', path, { body: { trusted } });
+  }
+
+  /** Needs sudo. */
+  extend(id: string): Promise<Session> {
+    return this.request('POST', `/auth/sessions/${encodeURIComponent(id)}/extend`);
+  }
+
+  trustedDevices(): Promise<{ devices: TrustedDevice[] }> {
+    return this.request('GET', '/auth/devices');
+  }
+
+  async forgetDevice(id: string): Promise<void> {
+    await this.request('DELETE', `/auth/devices/${encodeURIComponent(id)}`);
+  }
+
+  history(query?: Paging & { type?: string }): Promise<AuditPage> {
+    return this.request('GET', '/auth/audit', { query: { ...query } });
+  }
+
+  analytics(days?: number): Promise<Analytics> {
+    return this.request('GET', '/auth/sessions/analytics', { query: { days } });
+  }
+}
