@@ -1,5 +1,10 @@
 import { Core1797811200000 } from './1797811200000-core';
 import { Services1797814800000 } from './1797814800000-services';
+import { AccountProtection1797861600000 } from './1797861600000-account-protection';
 
 /** In order. A migration that has been released is never edited: add another. */
-export const MIGRATIONS = [Core1797811200000, Services1797814800000];
+export const MIGRATIONS = [
+  Core1797811200000,
+  Services1797814800000,
+  AccountProtection1797861600000,
+];

@@ -2,9 +2,10 @@ import { type DynamicModule, Module } from '@nestjs/common';
 import { AdminModule } from './admin';
 import { AuditEvent } from './audit';
 import { AuthModule } from './auth';
+import { MailLink, QueuedMail } from './notifications';
 import { type Entities, PlatformModule, type Runtime } from './platform';
 import { ServiceApiModule } from './service-api';
-import { OpaqueToken, RevocationRow, Session } from './sessions';
+import { KnownDevice, OpaqueToken, RevocationRow, Session } from './sessions';
 import { Client, TenantRow } from './tenants';
 import { SigningKey } from './tokens';
 import { User } from './users';
@@ -12,7 +13,10 @@ import { User } from './users';
 export const ENTITIES: Entities = [
   AuditEvent,
   Client,
+  KnownDevice,
+  MailLink,
   OpaqueToken,
+  QueuedMail,
   RevocationRow,
   Session,
   SigningKey,

@@ -2,7 +2,7 @@ import type { INestApplication } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { AppModule, ENTITIES } from './app.module';
-import { FORWARD_AUTH_PATHS, ForwardAuth } from './auth';
+import { Cors, FORWARD_AUTH_PATHS, ForwardAuth } from './auth';
 import {
   configureHttp,
   createHttpAdapter,
@@ -60,6 +60,7 @@ async function createApp(runtime: Runtime): Promise<NestFastifyApplication> {
   });
   const forwardAuth: ForwardAuth = app.get(ForwardAuth);
   await configureHttp(app, FORWARD_AUTH_PATHS);
+  app.get(Cors).attach(app.getHttpAdapter().getInstance());
   return app;
 }
 

@@ -1,7 +1,9 @@
 import { ApiProperty } from '@nestjs/swagger';
+import { AuditPageDto } from '../audit';
 import {
   BooleanField,
   ChoiceField,
+  Count,
   type Page,
   PageDto,
   PageQuery,
@@ -50,6 +52,28 @@ export class UserPageDto extends PageDto {
   }
 }
 
+export class TenantAuditPageDto extends AuditPageDto {
+  @ApiProperty({
+    type: 'object',
+    additionalProperties: { type: 'string' },
+    description: 'By id, for the users and admins on this page that have an account.',
+  })
+  emails!: Record<string, string>;
+}
+
 export class CleanupDto {
-  @ApiProperty({ type: 'integer', description: 'Sessions purged.' }) deleted_count!: number;
+  @Count('Sessions purged.') deleted_count!: number;
+}
+
+class DayStatsDto {
+  @ApiProperty({ format: 'date' }) date!: string;
+  @Count() sign_ins!: number;
+  @Count() revocations!: number;
+  @Count() anomalies!: number;
+}
+
+export class StatsDto {
+  @Count() live_sessions!: number;
+  @ApiProperty({ type: [DayStatsDto], description: 'Every day, the earliest first.' })
+  days!: DayStatsDto[];
 }

@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit';
+import { AuthModule } from '../auth';
 import { SessionsModule } from '../sessions';
 import { TenantsModule } from '../tenants';
 import { UsersModule } from '../users';
@@ -7,12 +8,13 @@ import { ClientRemoval } from './client-removal';
 import { ClientsController } from './clients.controller';
 import { PolicyController } from './policy.controller';
 import { RecordsController } from './records.controller';
+import { Stats } from './stats';
 import { UserAdministration } from './user-administration';
 import { UserSessionsController } from './user-sessions.controller';
 import { UsersController } from './users.controller';
 
 @Module({
-  imports: [AuditModule, SessionsModule, TenantsModule, UsersModule],
+  imports: [AuditModule, AuthModule, SessionsModule, TenantsModule, UsersModule],
   controllers: [
     UsersController,
     UserSessionsController,
@@ -20,6 +22,6 @@ import { UsersController } from './users.controller';
     PolicyController,
     ClientsController,
   ],
-  providers: [ClientRemoval, UserAdministration],
+  providers: [ClientRemoval, Stats, UserAdministration],
 })
 export class AdminModule {}

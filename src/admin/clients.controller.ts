@@ -1,7 +1,7 @@
 import { Body, Controller, Delete, Get, Param, Post, Query } from '@nestjs/common';
 import { ApiBody, ApiTags } from '@nestjs/swagger';
 import { byAdmin } from '../audit';
-import { Admin, type Caller, CurrentCaller, PageQuery, RateLimit, Route } from '../platform';
+import { Admin, type Caller, CurrentCaller, PageQuery, RateLimit, Route, Sudo } from '../platform';
 import { RevokedCountDto } from '../sessions';
 import {
   ClientPageDto,
@@ -35,6 +35,7 @@ export class ClientsController {
 
   @Post()
   @Admin()
+  @Sudo()
   @RateLimit('admin')
   @Route('Create a client', ClientWithSecretDto, { status: 201, errors: ['client_id_taken'] })
   async create(
@@ -48,6 +49,7 @@ export class ClientsController {
 
   @Post(':id/secret')
   @Admin()
+  @Sudo()
   @RateLimit('admin')
   @ApiBody({ type: NewSecretDto, required: false })
   @Route("Replace a client's secret", ClientWithSecretDto, {
@@ -65,6 +67,7 @@ export class ClientsController {
 
   @Delete(':id')
   @Admin()
+  @Sudo()
   @RateLimit('admin')
   @Route('Delete a client, and end the sessions that it owns or created', RevokedCountDto, {
     errors: ['client_not_found', 'built_in_client'],

@@ -1,7 +1,7 @@
 import { Body, Controller, Get, Patch } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { byAdmin } from '../audit';
-import { Admin, type Caller, CurrentCaller, RateLimit, Route } from '../platform';
+import { Admin, type Caller, CurrentCaller, RateLimit, Route, Sudo } from '../platform';
 import { PolicyDto, TenantDirectory, TenantsService } from '../tenants';
 
 @ApiTags('Admin')
@@ -21,6 +21,7 @@ export class PolicyController {
 
   @Patch()
   @Admin()
+  @Sudo()
   @RateLimit('admin')
   @Route('Override fields of the policy; null restores the default', PolicyDto)
   async change(@CurrentCaller() admin: Caller, @Body() changes: PolicyDto): Promise<PolicyDto> {

@@ -1,9 +1,11 @@
 import { Controller, Get, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { AuditPageDto, AuditQuery, AuditService, byAdmin } from '../audit';
-import { Admin, type Caller, CurrentCaller, RateLimit, Route } from '../platform';
+import { Admin, type Caller, CurrentCaller, DaysQuery, RateLimit, Route } from '../platform';
 import { Purge } from '../sessions';
-import { CleanupDto } from './admin.dto';
+import { UserRepository } from '../users';
+import { CleanupDto, StatsDto, TenantAuditPageDto } from './admin.dto';
+import { Stats } from './stats';
 
 @ApiTags('Admin')
 @Controller('admin')
@@ -11,19 +13,35 @@ export class RecordsController {
   constructor(
     private readonly audit: AuditService,
     private readonly purge: Purge,
+    private readonly stats: Stats,
+    private readonly users: UserRepository,
   ) {}
 
   @Get('audit')
   @Admin()
-  @Route("The tenant's events, newest first", AuditPageDto)
+  @Route("The tenant's events, newest first", TenantAuditPageDto)
   async events(
     @CurrentCaller() { tenantId }: Caller,
     @Query() query: AuditQuery,
-  ): Promise<AuditPageDto> {
+  ): Promise<TenantAuditPageDto> {
     const { user_id: userId, session_id: sessionId, type, from, to } = query;
-    return AuditPageDto.from(
-      await this.audit.search({ tenantId, userId, sessionId, type, from, to }, query),
-    );
+    const page = await this.audit.search({ tenantId, userId, sessionId, type, from, to }, query);
+    const ids = page.items.flatMap((event) => [event.userId ?? '', event.actorId ?? '']);
+    const accounts = (await this.users.findAll(ids)).filter((user) => user.tenantId === tenantId);
+    return {
+      ...AuditPageDto.from(page),
+      emails: Object.fromEntries(accounts.map(({ id, email }) => [id, email])),
+    };
+  }
+
+  @Get('stats')
+  @Admin()
+  @Route('Live sessions, and sign-ins, revocations and anomalies by day', StatsDto)
+  summarise(
+    @CurrentCaller() { tenantId }: Caller,
+    @Query() { days }: DaysQuery,
+  ): Promise<StatsDto> {
+    return this.stats.of(tenantId, days);
   }
 
   @Post('cleanup')

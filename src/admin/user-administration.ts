@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { AuditService, byAdmin, type NewEvent } from '../audit';
+import { AccountEraser, SecondFactor } from '../auth';
 import { ApiError, type Caller, Clock, type Transaction } from '../platform';
 import { SessionEnder, SessionFinder } from '../sessions';
-import { type User, UserLocks, type UserRef, UserRepository, UsersService } from '../users';
+import { refOf, type User, UserLocks, type UserRef, UserRepository, UsersService } from '../users';
 import type { UpdateUserDto } from './admin.dto';
 
 @Injectable()
@@ -13,6 +14,8 @@ export class UserAdministration {
     private readonly locks: UserLocks,
     private readonly finder: SessionFinder,
     private readonly ender: SessionEnder,
+    private readonly eraser: AccountEraser,
+    private readonly secondFactor: SecondFactor,
     private readonly audit: AuditService,
     private readonly clock: Clock,
   ) {}
@@ -25,13 +28,12 @@ export class UserAdministration {
     throw new ApiError('user_not_found');
   }
 
-  async update(admin: Caller, id: string, changes: UpdateUserDto): Promise<User> {
-    const ref = await this.identify(admin, id);
-    return this.locks.hold(ref, async (tx) => {
-      const before = await this.users.get(ref, tx);
+  update(admin: Caller, id: string, changes: UpdateUserDto): Promise<User> {
+    return this.withAccount(admin, id, async (tx, before) => {
+      const ref = refOf(before);
       const { role = before.role, disabled = before.disabled } = changes;
       const after = { ...before, role, disabled };
-      if (isActiveAdmin(before) && !isActiveAdmin(after)) await this.keepAnAdmin(tx, before);
+      if (role !== 'admin' || disabled) await this.users.keepAnAdmin(tx, before);
 
       const by = byAdmin(admin);
       await this.repository.update(tx, before, { role, disabled });
@@ -44,15 +46,24 @@ export class UserAdministration {
     });
   }
 
-  private async keepAnAdmin(tx: Transaction, leaving: User): Promise<void> {
-    // Two admins who demote each other at once would each see the other remain.
-    await tx.lock('admins', leaving.tenantId);
-    if (!(await this.repository.hasOtherAdmin(tx, leaving))) throw new ApiError('last_admin');
+  delete(admin: Caller, id: string): Promise<void> {
+    return this.withAccount(admin, id, (tx, user) => this.eraser.erase(tx, user, byAdmin(admin)));
   }
-}
 
-function isActiveAdmin({ role, disabled }: User): boolean {
-  return role === 'admin' && !disabled;
+  removeSecondFactor(admin: Caller, id: string): Promise<void> {
+    return this.withAccount(admin, id, (tx, user) =>
+      this.secondFactor.remove(tx, user, byAdmin(admin)),
+    );
+  }
+
+  private async withAccount<T>(
+    admin: Caller,
+    id: string,
+    work: (tx: Transaction, user: User) => Promise<T>,
+  ): Promise<T> {
+    const ref = await this.identify(admin, id);
+    return this.locks.hold(ref, async (tx) => work(tx, await this.users.get(ref, tx)));
+  }
 }
 
 function eventsFor(before: User, after: User, event: Omit<NewEvent, 'type'>): NewEvent[] {

@@ -1,7 +1,7 @@
 import { Controller, Delete, Get, Param, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { byAdmin } from '../audit';
-import { Admin, type Caller, CurrentCaller, PageQuery, RateLimit, Route } from '../platform';
+import { Admin, type Caller, CurrentCaller, PageQuery, RateLimit, Route, Sudo } from '../platform';
 import {
   RevokedCountDto,
   RevokedSessionDto,
@@ -13,7 +13,7 @@ import { UserParams, UserSessionParams } from './admin.dto';
 import { UserAdministration } from './user-administration';
 
 @ApiTags('Admin')
-@Controller('admin/users/:id/sessions')
+@Controller('admin')
 export class UserSessionsController {
   constructor(
     private readonly users: UserAdministration,
@@ -21,7 +21,7 @@ export class UserSessionsController {
     private readonly revoker: SessionRevoker,
   ) {}
 
-  @Get()
+  @Get('users/:id/sessions')
   @Admin()
   @RateLimit('admin')
   @Route("A user's live sessions", SessionPageDto, { errors: ['user_not_found'] })
@@ -34,7 +34,7 @@ export class UserSessionsController {
     return SessionPageDto.from(await this.finder.list(user, page, byAdmin(admin)), admin.sessionId);
   }
 
-  @Delete(':session_id')
+  @Delete('users/:id/sessions/:session_id')
   @Admin()
   @RateLimit('admin')
   @Route("End one of a user's sessions", RevokedSessionDto, {
@@ -49,7 +49,7 @@ export class UserSessionsController {
     return RevokedSessionDto.from(session_id);
   }
 
-  @Delete()
+  @Delete('users/:id/sessions')
   @Admin()
   @RateLimit('admin')
   @Route("Force-logout: end all of a user's sessions", RevokedCountDto, {
@@ -61,5 +61,14 @@ export class UserSessionsController {
   ): Promise<RevokedCountDto> {
     const user = await this.users.identify(admin, id);
     return RevokedCountDto.from(await this.revoker.revoke(user, 'admin', byAdmin(admin)));
+  }
+
+  @Delete('sessions')
+  @Admin()
+  @Sudo()
+  @RateLimit('admin')
+  @Route('End every session in the tenant but this one', RevokedCountDto)
+  async signEveryoneOut(@CurrentCaller() admin: Caller): Promise<RevokedCountDto> {
+    return RevokedCountDto.from(await this.revoker.revokeEveryone(admin));
   }
 }

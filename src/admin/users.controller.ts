@@ -1,6 +1,6 @@
-import { Body, Controller, Get, Param, Patch, Query } from '@nestjs/common';
+import { Body, Controller, Delete, Get, Param, Patch, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Admin, type Caller, CurrentCaller, RateLimit, Route } from '../platform';
+import { Admin, type Caller, CurrentCaller, MessageDto, RateLimit, Route, Sudo } from '../platform';
 import { UserRepository, UsersService } from '../users';
 import {
   ManagedUserDto,
@@ -42,6 +42,7 @@ export class UsersController {
 
   @Patch(':id')
   @Admin()
+  @Sudo()
   @RateLimit('admin')
   @Route('Change a role, or disable a user and end their sessions', ManagedUserDto, {
     errors: ['user_not_found', 'last_admin'],
@@ -52,5 +53,30 @@ export class UsersController {
     @Body() changes: UpdateUserDto,
   ): Promise<ManagedUserDto> {
     return ManagedUserDto.from(await this.administration.update(admin, id, changes));
+  }
+
+  @Delete(':id')
+  @Admin()
+  @Sudo()
+  @RateLimit('admin')
+  @Route('Delete an account, and erase what is held about its user', MessageDto, {
+    errors: ['user_not_found', 'last_admin'],
+  })
+  async delete(@CurrentCaller() admin: Caller, @Param() { id }: UserParams): Promise<MessageDto> {
+    await this.administration.delete(admin, id);
+    return { message: 'Account deleted.' };
+  }
+
+  @Delete(':id/mfa')
+  @Admin()
+  @Sudo()
+  @RateLimit('admin')
+  @Route("Switch a user's second factor off", MessageDto, { errors: ['user_not_found'] })
+  async removeSecondFactor(
+    @CurrentCaller() admin: Caller,
+    @Param() { id }: UserParams,
+  ): Promise<MessageDto> {
+    await this.administration.removeSecondFactor(admin, id);
+    return { message: 'The second factor is off.' };
   }
 }

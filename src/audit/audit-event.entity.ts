@@ -11,6 +11,7 @@ import type { Actor, EventType } from './events';
 })
 @Index('audit_events_by_session', ['sessionId', 'occurredAt', 'seq'])
 @Index('audit_events_by_age', ['tenantId', 'routine', 'occurredAt'])
+@Index('audit_events_by_admin', ['actorId', 'occurredAt'], { where: `actor_type = 'admin'` })
 export class AuditEvent {
   /** Orders the events of one instant. */
   @PrimaryGeneratedColumn('identity', { type: 'bigint', generatedIdentity: 'ALWAYS' })

@@ -31,7 +31,7 @@ class ActorDto {
   @TextOrNull() id!: string | null;
 }
 
-class AuditEventDto {
+export class AuditEventDto {
   @Uuid() id!: string;
   @ApiProperty({ example: 'session.revoked' }) type!: string;
   @Time() occurred_at!: Date;
@@ -41,13 +41,9 @@ class AuditEventDto {
   @TextOrNull() ip_address!: string | null;
   @TextOrNull('Chrome on macOS') device_info!: string | null;
   @ApiProperty({ type: 'object', additionalProperties: true }) details!: object;
-}
 
-export class AuditPageDto extends PageDto {
-  @ApiProperty({ type: [AuditEventDto] }) events!: AuditEventDto[];
-
-  static from({ items, nextCursor }: Page<AuditEvent>): AuditPageDto {
-    const events = items.map((event) => ({
+  static from(event: AuditEvent): AuditEventDto {
+    return {
       id: event.id,
       type: event.type,
       occurred_at: event.occurredAt,
@@ -57,7 +53,14 @@ export class AuditPageDto extends PageDto {
       ip_address: event.ipAddress,
       device_info: event.deviceInfo,
       details: event.details,
-    }));
-    return { events, next_cursor: nextCursor };
+    };
+  }
+}
+
+export class AuditPageDto extends PageDto {
+  @ApiProperty({ type: [AuditEventDto] }) events!: AuditEventDto[];
+
+  static from({ items, nextCursor }: Page<AuditEvent>): AuditPageDto {
+    return { events: items.map((event) => AuditEventDto.from(event)), next_cursor: nextCursor };
   }
 }

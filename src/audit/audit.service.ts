@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import {
+  BATCH_SIZE,
   Config,
   inBatches,
   type Page,
@@ -13,8 +14,12 @@ import type { AuditEvent } from './audit-event.entity';
 import { AuditRepository, type EventFilter } from './audit.repository';
 import type { NewEvent } from './events';
 
+type Listener = (sql: Sql, events: NewEvent[]) => Promise<void>;
+
 @Injectable()
 export class AuditService {
+  private readonly listeners: Listener[] = [];
+
   constructor(
     private readonly events: AuditRepository,
     private readonly config: Config,
@@ -22,7 +27,14 @@ export class AuditService {
 
   /** Give it the transaction of the change, so that the two commit together. */
   async record(sql: Sql, ...events: NewEvent[]): Promise<void> {
-    if (events.length > 0) await this.events.insert(sql, events);
+    if (events.length === 0) return;
+    await this.events.insert(sql, events);
+    for (const listener of this.listeners) await listener(sql, events);
+  }
+
+  /** Hears each call to `record`, inside its transaction. A listener that throws undoes the change. */
+  listen(listener: Listener): void {
+    this.listeners.push(listener);
   }
 
   /**
@@ -37,17 +49,26 @@ export class AuditService {
     return this.events.page(filter, page);
   }
 
-  /** What happened to a user's account, less where its admins work from. */
+  /** What happened to a user's account. */
   async historyOf(
     { tenantId, userId }: Principal,
     query: PageQuery & { type?: string },
   ): Promise<Page<AuditEvent>> {
     const { type } = query;
     const page = await this.events.page({ tenantId, userId, type, hideRoutine: !type }, query);
-    const items = page.items.map((event) =>
-      event.actorType === 'admin' ? { ...event, ipAddress: null, deviceInfo: null } : event,
-    );
-    return { ...page, items };
+    return { ...page, items: page.items.map(asSeenByUser) };
+  }
+
+  /** The same, whole, and with the routine events. */
+  async wholeHistoryOf({ tenantId, userId }: Principal): Promise<AuditEvent[]> {
+    const events: AuditEvent[] = [];
+    let cursor: string | undefined;
+    do {
+      const page = await this.events.page({ tenantId, userId }, { limit: BATCH_SIZE, cursor });
+      events.push(...page.items.map(asSeenByUser));
+      cursor = page.nextCursor ?? undefined;
+    } while (cursor);
+    return events;
   }
 
   /** Deletes the tenant's events that have passed their retention, and returns how many. */
@@ -58,4 +79,9 @@ export class AuditService {
     const routine = await purge(true, Math.min(auditRoutineRetention, auditRetention));
     return routine + (await purge(false, auditRetention));
   }
+}
+
+/** A user is not told where admins work from. */
+function asSeenByUser(event: AuditEvent): AuditEvent {
+  return event.actorType === 'admin' ? { ...event, ipAddress: null, deviceInfo: null } : event;
 }

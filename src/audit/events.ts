@@ -11,17 +11,23 @@ export interface Actor {
 export interface Initiator {
   actor: Actor;
   origin: Origin;
+  /** The session that the actor was using, if any. Not stored. */
+  sessionId?: string;
 }
 
 export const BY_SYSTEM: Initiator = { actor: { type: 'system', id: null }, origin: NO_ORIGIN };
 export const BY_COMMAND: Initiator = { actor: { type: 'system', id: 'cli' }, origin: NO_ORIGIN };
 
-export function byUser({ userId, origin }: { userId: string | null; origin: Origin }): Initiator {
-  return { actor: { type: 'user', id: userId }, origin };
+export function byUser({
+  userId,
+  origin,
+  sessionId,
+}: Omit<Initiator, 'actor'> & { userId: string | null }): Initiator {
+  return { actor: { type: 'user', id: userId }, origin, sessionId };
 }
 
-export function byAdmin({ userId, origin }: Caller): Initiator {
-  return { actor: { type: 'admin', id: userId }, origin };
+export function byAdmin({ userId, origin, sessionId }: Caller): Initiator {
+  return { actor: { type: 'admin', id: userId }, origin, sessionId };
 }
 
 /** `origin` is the user's, where the client passes that on. */
@@ -33,6 +39,19 @@ export type EventType =
   | 'user.registered'
   | 'user.password_changed'
   | 'user.password_rejected'
+  | 'user.password_reset_requested'
+  | 'user.password_reset'
+  | 'user.email_verified'
+  | 'user.email_change_requested'
+  | 'user.email_changed'
+  | 'user.mfa_started'
+  | 'user.mfa_enabled'
+  | 'user.mfa_disabled'
+  | 'user.recovery_code_used'
+  | 'user.code_rejected'
+  | 'user.disowned'
+  | 'user.exported'
+  | 'user.deleted'
   | 'user.role_changed'
   | 'user.disabled'
   | 'user.enabled'
@@ -40,10 +59,17 @@ export type EventType =
   | 'session.created'
   | 'session.refreshed'
   | 'session.reuse_ignored'
+  | 'session.sudo'
+  | 'session.anomaly'
+  | 'session.extended'
+  | 'session.expiring'
   | 'session.revoked'
   | 'session.expired'
   | 'sessions.listed'
   | 'sessions.purged'
+  | 'device.trusted'
+  | 'device.untrusted'
+  | 'device.forgotten'
   | 'tenant.created'
   | 'policy.changed'
   | 'client.created'
@@ -60,8 +86,14 @@ export interface NewEvent {
   sessionId?: string;
   at: Date;
   by: Initiator;
-  /** Never a secret, and no free text. */
+  /** Never a secret, an e-mail address or free text. */
   details?: Record<string, unknown>;
+}
+
+/** Something that a signed-in user did to their own account. */
+export function ownEvent(type: EventType, caller: Caller, at: Date): NewEvent {
+  const { tenantId, userId, sessionId } = caller;
+  return { type, tenantId, userId, sessionId, at, by: byUser(caller) };
 }
 
 /** Routine events are many and say little, so they are hidden by default and kept for less long. */

@@ -3,16 +3,22 @@ import { LRUCache } from 'lru-cache';
 import { Clock, DAY, Log, reachOf } from '../platform';
 import { NOWHERE, type Place } from './place';
 import { PlaceDatabase } from './place-database';
+import { impossibleDistance, type Point } from './travel';
 
 const CACHE_LIFETIME = 7 * DAY;
 const CACHE_SIZE = 20_000;
+
+export interface Visit {
+  ipAddress: string | null;
+  at: Date;
+}
 
 @Injectable()
 export class GeolocationService {
   private readonly cache: LRUCache<string, Place>;
 
   constructor(
-    places: PlaceDatabase,
+    private readonly places: PlaceDatabase,
     private readonly log: Log,
     clock: Clock,
   ) {
@@ -35,5 +41,17 @@ export class GeolocationService {
       this.log.error('Could not locate an address', error);
       return NOWHERE;
     }
+  }
+
+  /** The distance in kilometres, if one person cannot have made both visits. */
+  impossibleTravel(from: Visit, to: Visit): number | undefined {
+    if (from.ipAddress === to.ipAddress) return undefined;
+    const [start, end] = [this.pointOf(from.ipAddress), this.pointOf(to.ipAddress)];
+    return start && end && impossibleDistance(start, end, to.at.getTime() - from.at.getTime());
+  }
+
+  /** Undefined unless the data has coordinates. */
+  pointOf(address: string | null): Point | undefined {
+    return address && this.locate(address).country ? this.places.pointOf(address) : undefined;
   }
 }

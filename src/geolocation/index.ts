@@ -1,3 +1,3 @@
 export { GeolocationModule } from './geolocation.module';
-export { GeolocationService } from './geolocation.service';
+export { GeolocationService, type Visit } from './geolocation.service';
 export { describePlace, type Place } from './place';

@@ -3,11 +3,19 @@ import { readFile } from 'node:fs/promises';
 import { isIPv6 } from 'node:net';
 import { reasonOf, UsageError } from '../platform';
 import { NOWHERE, type Place } from './place';
+import type { Point } from './travel';
 
 const PACKAGED = '@ip-location-db/geo-whois-asn-country-mmdb/geo-whois-asn-country.mmdb';
 
+interface Coordinates {
+  latitude?: unknown;
+  longitude?: unknown;
+  accuracy_radius?: unknown;
+}
+
 /** MaxMind nests its records; most other vendors keep them flat. */
-interface PlaceRecord {
+interface PlaceRecord extends Coordinates {
+  location?: Coordinates;
   country?: string | { iso_code?: unknown };
   country_code?: unknown;
   city?: string | { names?: { en?: string } };
@@ -28,9 +36,20 @@ export class PlaceDatabase {
   }
 
   lookUp(address: string): Place {
+    return placeIn(this.recordOf(address));
+  }
+
+  pointOf(address: string): Point | undefined {
+    const record = this.recordOf(address);
+    const { latitude, longitude, accuracy_radius: radius } = record.location ?? record;
+    if (typeof latitude !== 'number' || typeof longitude !== 'number') return undefined;
+    return { latitude, longitude, radius: Number(radius) || 0 };
+  }
+
+  private recordOf(address: string): PlaceRecord {
     // An IPv4-only tree would answer for the address's first 32 bits.
-    if (isIPv6(address) && this.reader.metadata.ipVersion === 4) return NOWHERE;
-    return placeIn((this.reader.get(address) ?? {}) as PlaceRecord);
+    if (isIPv6(address) && this.reader.metadata.ipVersion === 4) return {};
+    return (this.reader.get(address) ?? {}) as PlaceRecord;
   }
 }
 

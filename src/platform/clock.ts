@@ -24,6 +24,10 @@ export function plus(date: Date, millis: number): Date {
   return new Date(date.getTime() + millis);
 }
 
+export function latest(first: Date, ...others: (Date | null)[]): Date {
+  return others.reduce<Date>((a, b) => (b && b > a ? b : a), first);
+}
+
 export function earliest(first: Date, ...others: Date[]): Date {
   return others.reduce((a, b) => (b < a ? b : a), first);
 }

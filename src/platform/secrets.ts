@@ -9,7 +9,15 @@ import {
 } from 'node:crypto';
 
 /** Each purpose gets its own key. The names are key material: renaming one loses what it sealed. */
-type Purpose = 'signing-key' | 'refresh-rotation' | 'token-cache';
+type Purpose =
+  | 'signing-key'
+  | 'refresh-rotation'
+  | 'token-cache'
+  | 'data-key'
+  | 'fingerprint'
+  | 'totp'
+  | 'recovery-code'
+  | 'mail';
 
 const CIPHER = 'aes-256-gcm';
 const FORMAT = 1;
@@ -18,6 +26,11 @@ const TAG_END = NONCE_END + 16;
 
 export function sha256(data: string | Buffer): Buffer {
   return createHash('sha256').update(data).digest();
+}
+
+/** 256 random bits, as 43 characters that are safe in a URL or a cookie. */
+export function randomToken(): string {
+  return randomBytes(32).toString('base64url');
 }
 
 export function sameHash(a: Buffer | null, b: Buffer | null): boolean {

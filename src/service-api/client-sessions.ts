@@ -82,9 +82,11 @@ export class ClientSessions {
     );
   }
 
-  async validate({ tenantId }: ClientCaller, { token }: ValidateTokenDto): Promise<ValidationDto> {
+  async validate({ tenantId }: ClientCaller, request: ValidateTokenDto): Promise<ValidationDto> {
     try {
-      return ValidationDto.from(await this.authenticator.authenticateIn(tenantId, token));
+      return ValidationDto.from(
+        await this.authenticator.authenticateIn(tenantId, request.token, originIn(request)),
+      );
     } catch (error) {
       // An outage is not an answer about the token.
       if (!ApiError.isUnauthorized(error)) throw error;

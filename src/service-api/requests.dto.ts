@@ -48,8 +48,12 @@ export class EndUserDto {
   @DeviceField() device_id?: string | null;
 }
 
-export function originIn({ ip_address, user_agent }: EndUserDto): Origin {
-  return { ipAddress: ip_address ?? null, userAgent: storedUserAgent(user_agent ?? '') };
+export function originIn({ ip_address, user_agent, device_id }: EndUserDto): Origin {
+  return {
+    ipAddress: ip_address ?? null,
+    userAgent: storedUserAgent(user_agent ?? ''),
+    deviceId: device_id,
+  };
 }
 
 export class CreateSessionDto extends EndUserDto {

@@ -1,4 +1,4 @@
-import { ApiError, earliest, plus, type Policy } from '../platform';
+import { ApiError, earliest, latest, MAX_SESSION_LIFETIME, plus, type Policy } from '../platform';
 import type { Session } from './session.entity';
 
 type Clocks = Pick<Session, 'lastActivity' | 'expiresAt' | 'refreshExpiresAt' | 'idleTimeout'>;
@@ -29,12 +29,21 @@ export function refreshedLifetime(session: Session, policy: Policy, now: Date): 
   return startedAt(now, absoluteEnd(session, policy), policy);
 }
 
+/** An extension restarts all three clocks. */
+export function extendedLifetime({ createdAt }: Session, policy: Policy, now: Date): Lifetime {
+  const limit = plus(createdAt, MAX_SESSION_LIFETIME);
+  return startedAt(now, earliest(plus(now, policy.absoluteTimeout), limit), policy);
+}
+
 /** When the session ends, were a tighter policy to apply to it already. */
 export function endUnder(session: Session, policy: Policy): Date {
   return earliest(
     session.endsAt,
     absoluteEnd(session, policy),
-    plus(session.lastRefreshedAt ?? session.createdAt, policy.refreshTokenTtl),
+    plus(
+      latest(session.createdAt, session.lastRefreshedAt, session.extendedAt),
+      policy.refreshTokenTtl,
+    ),
     plus(session.lastActivity, policy.idleTimeout),
   );
 }
@@ -57,6 +66,6 @@ export function endedError(session: Session | null): ApiError {
   return new ApiError(!session || wasRevoked(session) ? 'session_revoked' : 'session_expired');
 }
 
-function absoluteEnd({ createdAt, expiresAt }: Session, policy: Policy): Date {
-  return earliest(expiresAt, plus(createdAt, policy.absoluteTimeout));
+function absoluteEnd({ createdAt, extendedAt, expiresAt }: Session, policy: Policy): Date {
+  return earliest(expiresAt, plus(extendedAt ?? createdAt, policy.absoluteTimeout));
 }

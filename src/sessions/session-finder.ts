@@ -17,12 +17,15 @@ import {
 import { RefreshToken } from '../tokens';
 import type { UserRef } from '../users';
 import { Activity } from './activity';
+import { KnownDeviceRepository } from './devices/known-device.repository';
 import { endedError, isLive } from './lifetime';
 import type { Session } from './session.entity';
 import { SessionRepository } from './session.repository';
 
 export interface SessionPage extends Page<Session> {
   totalCount: number;
+  /** The ids of the user's trusted devices. */
+  trusted: Set<string>;
 }
 
 /** Reads sessions from the database, with the activity that this node has yet to write. */
@@ -30,6 +33,7 @@ export interface SessionPage extends Page<Session> {
 export class SessionFinder {
   constructor(
     private readonly sessions: SessionRepository,
+    private readonly devices: KnownDeviceRepository,
     private readonly activity: Activity,
     private readonly geolocation: GeolocationService,
     private readonly audit: AuditService,
@@ -50,13 +54,27 @@ export class SessionFinder {
     return session;
   }
 
+  /** A live session of the caller's user. Any other id gets the same 404. */
+  async own({ tenantId, userId }: Principal, id: string, sql?: Sql): Promise<Session> {
+    const session = await this.find(tenantId, id, sql);
+    if (session?.userId !== userId || !isLive(session, this.clock.now())) {
+      throw new ApiError('session_not_found');
+    }
+    return session;
+  }
+
+  async isTrusted(session: Session): Promise<boolean> {
+    return (await this.trustedAmong([session], this.clock.now())).has(session.knownDeviceId ?? '');
+  }
+
   /** The session that issued a refresh token, spent or not. Given a tenant, no other is visible. */
   async byRefreshToken(
     text: string,
     tenantId?: string,
+    sql?: Sql,
   ): Promise<{ session: Session; token: RefreshToken }> {
     const token = RefreshToken.parse(text);
-    const session = token && (await this.sessions.findById(token.sessionId, tenantId));
+    const session = token && (await this.sessions.findById(token.sessionId, tenantId, sql));
     // Session ids are no secret. Without the family secret this is a forgery, and changes nothing.
     if (!token || !session || !sameHash(token.familyHash, session.familyHash)) {
       throw new ApiError('invalid_refresh_token');
@@ -88,7 +106,12 @@ export class SessionFinder {
       at: now,
       by,
     });
-    return { ...page, totalCount: live.length };
+    return { ...page, totalCount: live.length, trusted: await this.trustedAmong(page.items, now) };
+  }
+
+  private async trustedAmong(sessions: Session[], now: Date): Promise<Set<string>> {
+    const onDevice = sessions.find(({ knownDeviceId }) => knownDeviceId !== null);
+    return onDevice ? this.devices.trustedIds(onDevice, now) : new Set();
   }
 
   /** The lookup may have failed at the time, or the data have improved since. */

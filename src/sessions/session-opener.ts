@@ -20,6 +20,8 @@ export interface NewSession {
   scopes?: string[];
   deviceId?: string | null;
   deviceName?: string | null;
+  knownDeviceId?: string | null;
+  withSudo?: boolean;
   /** Its origin is the new session's device and place. */
   by: Initiator;
 }
@@ -38,7 +40,7 @@ export class SessionOpener {
 
   /** `tx` must hold the user's lock. */
   async open(tx: Transaction, request: NewSession): Promise<Tokens> {
-    const { tenant, userId, by } = request;
+    const { tenant, userId, withSudo, by } = request;
     const now = this.clock.now();
     await this.makeRoom(tx, request, now);
 
@@ -53,7 +55,7 @@ export class SessionOpener {
       at: now,
       by,
     });
-    return this.issuer.issue(tx, session, token, tenant.policy, now);
+    return this.issuer.issue(tx, session, token, { policy: tenant.policy, now, withSudo });
   }
 
   private async makeRoom(
@@ -78,6 +80,7 @@ export class SessionOpener {
       scopes = [],
       deviceId = null,
       deviceName = null,
+      knownDeviceId = null,
     } = request;
     const { actor, origin } = request.by;
     const { ipAddress, userAgent } = origin;
@@ -100,10 +103,14 @@ export class SessionOpener {
       deviceType: device.type,
       deviceId,
       deviceName,
+      knownDeviceId,
+      noticed: null,
       ipAddress,
       ...this.geolocation.locate(ipAddress),
       createdAt: now,
       lastRefreshedAt: null,
+      extendedAt: null,
+      warnedAt: null,
       ...newLifetime(tenant.policy, now),
       endReason: null,
     };

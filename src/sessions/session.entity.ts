@@ -9,13 +9,18 @@ export type RevocationReason =
   | 'client_deleted'
   | 'evicted'
   | 'token_reuse'
+  | 'binding_mismatch'
   | 'password_changed'
-  | 'account_disabled';
+  | 'account_disabled'
+  | 'account_deleted'
+  | 'disowned';
 
 export type EndReason = RevocationReason | 'expired';
 
 /** Any other session belongs to the built-in client, which cannot be deleted. */
 export const UNENDED_FROM_A_CLIENT = 'created_by IS NOT NULL AND end_reason IS NULL';
+
+export const NOT_YET_WARNED = 'created_by IS NULL AND end_reason IS NULL AND warned_at IS NULL';
 
 /**
  * One sign-in, and the refresh token that stands for it. It has no foreign key: its user may have
@@ -26,6 +31,7 @@ export const UNENDED_FROM_A_CLIENT = 'created_by IS NOT NULL AND end_reason IS N
 @Index('sessions_by_end', ['tenantId', 'endsAt'])
 @Index('sessions_by_creator', ['createdBy'], { where: UNENDED_FROM_A_CLIENT })
 @Index('sessions_by_client', ['clientId'], { where: UNENDED_FROM_A_CLIENT })
+@Index('sessions_to_warn', ['expiresAt', 'id'], { where: NOT_YET_WARNED })
 export class Session {
   @PrimaryColumn('uuid') id!: string;
   @Column('uuid') tenantId!: string;
@@ -50,6 +56,10 @@ export class Session {
   @Column('text') deviceType!: Device['type'];
   @Column('text', { nullable: true }) deviceId!: string | null;
   @Column('text', { nullable: true }) deviceName!: string | null;
+  /** Null for a session that a client opened. The device may have been forgotten since. */
+  @Column('uuid', { nullable: true }) knownDeviceId!: string | null;
+  /** Changes of fingerprint that have been recorded, so that each is recorded once. */
+  @Column('text', { array: true, nullable: true }) noticed!: string[] | null;
 
   // As at the last sign-in or refresh.
   @Column('text', { nullable: true }) ipAddress!: string | null;
@@ -59,6 +69,9 @@ export class Session {
   @Column('timestamptz') createdAt!: Date;
   @Column('timestamptz') lastActivity!: Date;
   @Column('timestamptz', { nullable: true }) lastRefreshedAt!: Date | null;
+  @Column('timestamptz', { nullable: true }) extendedAt!: Date | null;
+  /** When its owner was told of the absolute end. */
+  @Column('timestamptz', { nullable: true }) warnedAt!: Date | null;
 
   /** The absolute end. */
   @Column('timestamptz') expiresAt!: Date;

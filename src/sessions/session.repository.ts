@@ -1,29 +1,27 @@
 import { Injectable } from '@nestjs/common';
-import { IsNull } from 'typeorm';
+import { In, IsNull } from 'typeorm';
 import type { Place } from '../geolocation';
 import { BATCH_SIZE, Database, type Sql, type Statement } from '../platform';
 import type { UserRef } from '../users';
+import type { Lifetime } from './lifetime';
+import { type ClientSelection, conditionFor, type Selection } from './selection';
 import { type EndReason, Session, UNENDED_FROM_A_CLIENT } from './session.entity';
-
-/** Which of a user's sessions: all of them, unless narrowed. */
-export interface Selection extends UserRef {
-  only?: string[];
-  except?: string;
-}
-
-/** One batch of the sessions that a client owns or created. */
-export interface ClientSelection {
-  tenantId: string;
-  clientId: string;
-}
 
 export type EndedSession = Pick<
   Session,
-  'id' | 'tenantId' | 'userId' | 'lastActivity' | 'expiresAt' | 'endsAt' | 'endReason'
+  | 'id'
+  | 'tenantId'
+  | 'userId'
+  | 'lastActivity'
+  | 'expiresAt'
+  | 'endsAt'
+  | 'endReason'
+  | 'knownDeviceId'
 >;
 
 const ENDED_COLUMNS = `id, tenant_id AS "tenantId", user_id AS "userId", last_activity AS "lastActivity",
-  expires_at AS "expiresAt", ends_at AS "endsAt", end_reason AS "endReason"`;
+  expires_at AS "expiresAt", ends_at AS "endsAt", end_reason AS "endReason",
+  known_device_id AS "knownDeviceId"`;
 
 /**
  * Every write says `end_reason IS NULL`, so none can undo an ending. Those that wait for several
@@ -38,15 +36,41 @@ export class SessionRepository {
   }
 
   /** For tokens, which pick their own tenant unless the caller has one. */
-  findById(id: string, tenantId?: string): Promise<Session | null> {
-    return this.database.use((manager) =>
-      manager.findOneBy(Session, tenantId ? { id, tenantId } : { id }),
-    );
+  findById(id: string, tenantId?: string, sql: Sql = this.database): Promise<Session | null> {
+    return sql.use((manager) => manager.findOneBy(Session, tenantId ? { id, tenantId } : { id }));
   }
 
   /** Those not marked as ended. Some may have run out all the same. */
   unended({ tenantId, userId }: UserRef, sql: Sql = this.database): Promise<Session[]> {
     return sql.use((manager) => manager.findBy(Session, { tenantId, userId, endReason: IsNull() }));
+  }
+
+  /** Ended ones too. */
+  allOf({ tenantId, userId }: UserRef): Promise<Session[]> {
+    return this.database.use((manager) => manager.findBy(Session, { tenantId, userId }));
+  }
+
+  findAll(sql: Sql, ids: string[]): Promise<Session[]> {
+    return sql.use((manager) => manager.findBy(Session, { id: In(ids) }));
+  }
+
+  /** A revoked session's `ends_at` has passed too, so the index alone answers this. */
+  async countLive(tenantId: string, now: Date): Promise<number> {
+    const [row] = await this.database.query<{ count: number }>(
+      'SELECT count(*)::int FROM sessions WHERE tenant_id = $1 AND ends_at > $2',
+      [tenantId, now],
+    );
+    return row?.count ?? 0;
+  }
+
+  /** The user id that closes a batch of sessions above `after`. Null when no more than that are left. */
+  async endOfBatch(tenantId: string, after: string): Promise<string | null> {
+    const [row] = await this.database.query<{ user_id: string }>(
+      `SELECT user_id FROM sessions WHERE tenant_id = $1 AND user_id > $2
+       ORDER BY user_id OFFSET ${BATCH_SIZE} LIMIT 1`,
+      [tenantId, after],
+    );
+    return row?.user_id ?? null;
   }
 
   hasAny({ tenantId, userId }: UserRef): Promise<boolean> {
@@ -67,7 +91,7 @@ export class SessionRepository {
     await sql.use((manager) => manager.insert(Session, session));
   }
 
-  /** Compare-and-swap: matches no row if the session was refreshed or ended since it was read. */
+  /** Compare-and-swap: matches no row if the session was refreshed, extended or ended since it was read. */
   swap(read: Session, next: Session): Statement {
     return {
       text: `UPDATE sessions SET
@@ -75,7 +99,8 @@ export class SessionRepository {
                idempotency_key_hash = $7, ip_address = $8, city = $9, country = $10,
                last_activity = $11, last_refreshed_at = $12, expires_at = $13,
                refresh_expires_at = $14, idle_timeout = $15, ends_at = $16
-             WHERE id = $1 AND rotation_hash = $2 AND end_reason IS NULL`,
+             WHERE id = $1 AND rotation_hash = $2 AND end_reason IS NULL
+               AND extended_at IS NOT DISTINCT FROM $17`,
       // prettier-ignore
       parameters: [
         read.id, read.rotationHash,
@@ -83,8 +108,20 @@ export class SessionRepository {
         next.idempotencyKeyHash, next.ipAddress, next.city, next.country,
         next.lastActivity, next.lastRefreshedAt, next.expiresAt,
         next.refreshExpiresAt, next.idleTimeout, next.endsAt,
+        read.extendedAt,
       ],
     };
+  }
+
+  /** False when the session has ended meanwhile. */
+  async extend(sql: Sql, session: Session, lifetime: Lifetime, extendedAt: Date): Promise<boolean> {
+    const { id, expiresAt } = session;
+    // At the 90-day limit the end stays where it was, and one warning of it is enough.
+    const warnedAt = lifetime.expiresAt > expiresAt ? null : session.warnedAt;
+    const { affected } = await sql.use((manager) =>
+      manager.update(Session, { id, endReason: IsNull() }, { ...lifetime, extendedAt, warnedAt }),
+    );
+    return affected === 1;
   }
 
   async recordActivity(activity: { id: string; at: Date }[]): Promise<void> {
@@ -111,13 +148,8 @@ export class SessionRepository {
    * Selected sessions that have run out are marked too, as expired. Left unmarked, one could be
    * revived by activity that another node has yet to write.
    */
-  markEnded(
-    sql: Sql,
-    selection: Selection | ClientSelection,
-    reason: EndReason,
-    now: Date,
-  ): Promise<EndedSession[]> {
-    const { text, parameters } = 'userId' in selection ? ofUser(selection) : ofClient(selection);
+  markEnded(sql: Sql, selection: Selection, reason: EndReason, now: Date): Promise<EndedSession[]> {
+    const { text, parameters } = conditionFor(selection);
     return sql.query(
       `UPDATE sessions SET
          end_reason = CASE WHEN ends_at <= $1 THEN 'expired' ELSE $2 END,
@@ -131,6 +163,10 @@ export class SessionRepository {
     );
   }
 
+  async deleteAllOf(sql: Sql, { tenantId, userId }: UserRef): Promise<void> {
+    await sql.use((manager) => manager.delete(Session, { tenantId, userId }));
+  }
+
   deleteEndedBatch(sql: Sql, tenantId: string, now: Date): Promise<EndedSession[]> {
     return sql.query(
       `DELETE FROM sessions WHERE id = ANY(ARRAY(
@@ -140,21 +176,4 @@ export class SessionRepository {
       [tenantId, now],
     );
   }
-}
-
-function ofUser({ userId, only, except }: Selection): Statement {
-  return {
-    text: 'user_id = $4 AND ($5::uuid[] IS NULL OR id = ANY($5)) AND id IS DISTINCT FROM $6',
-    parameters: [userId, only ?? null, except ?? null],
-  };
-}
-
-function ofClient({ clientId }: ClientSelection): Statement {
-  // Two limited scans rather than an OR, whose bitmap would cover every session in each batch.
-  const by = (column: string): string =>
-    `(SELECT id FROM sessions WHERE ${column} = $4 AND ${UNENDED_FROM_A_CLIENT} LIMIT ${BATCH_SIZE})`;
-  return {
-    text: `id = ANY(ARRAY(${by('client_id')} UNION ALL ${by('created_by')} LIMIT ${BATCH_SIZE}))`,
-    parameters: [clientId],
-  };
 }

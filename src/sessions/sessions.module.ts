@@ -8,9 +8,22 @@ import { OpaqueTokenRepository } from './access-tokens/opaque-token.repository';
 import { OpaqueTokens } from './access-tokens/opaque-tokens';
 import { Activity } from './activity';
 import { Authenticator } from './access-tokens/authenticator';
+import { Binding } from './binding/binding';
+import { Drift } from './binding/drift';
+import { DriftRepository } from './binding/drift.repository';
+import { CallerLock } from './caller-lock';
+import { DeviceTrust } from './devices/device-trust';
+import { DevicesController } from './devices/devices.controller';
+import { KnownDeviceRepository } from './devices/known-device.repository';
+import { KnownDevices } from './devices/known-devices';
+import { ExpiryWarning } from './expiry/expiry-warning';
+import { ExpiryWarningRepository } from './expiry/expiry-warning.repository';
+import { Extension } from './expiry/extension';
+import { Cookies } from './http/cookies';
+import { TokenExchange } from './http/token-exchange';
 import { SessionsController } from './http/sessions.controller';
 import { TokensController } from './http/tokens.controller';
-import { Purge } from './purge';
+import { Purge } from './expiry/purge';
 import { Refresher } from './refresh/refresher';
 import { RevocationBroadcast } from './revocation/revocation-broadcast';
 import { RevocationMirror } from './revocation/revocation-mirror';
@@ -24,25 +37,37 @@ import { TokenIssuer } from './access-tokens/token-issuer';
 
 const exported = [
   Authenticator,
+  CallerLock,
+  Cookies,
+  KnownDevices,
   Purge,
   Refresher,
   RevocationMirror,
   SessionEnder,
   SessionFinder,
   SessionOpener,
+  SessionRepository,
   SessionRevoker,
+  TokenIssuer,
 ];
 
 @Module({
   imports: [AuditModule, GeolocationModule, TenantsModule, TokensModule, UsersModule],
-  controllers: [TokensController, SessionsController],
+  controllers: [TokensController, SessionsController, DevicesController],
   providers: [
     ...exported,
     Activity,
+    Binding,
+    DeviceTrust,
+    Drift,
+    DriftRepository,
+    ExpiryWarning,
+    ExpiryWarningRepository,
+    Extension,
+    KnownDeviceRepository,
     RevocationBroadcast,
     RevocationRepository,
-    SessionRepository,
-    TokenIssuer,
+    TokenExchange,
     OpaqueTokens,
     OpaqueTokenRepository,
   ],

@@ -5,7 +5,7 @@ export * from './clients/client.dto';
 export { Client } from './clients/client.entity';
 export { ClientRepository } from './clients/client.repository';
 export { ClientsService } from './clients/clients.service';
-export { NamedTenant } from './named-tenant';
+export { NamedTenant, slugIn } from './named-tenant';
 export { DEFAULT_TENANT, type Tenant, TenantDirectory } from './tenant-directory';
 export { NewTenantDto, PolicyDto } from './tenant.dto';
 export { TenantRow } from './tenant.entity';

@@ -5,6 +5,7 @@ import {
   type PipeTransform,
 } from '@nestjs/common';
 import { ApiHeader } from '@nestjs/swagger';
+import type { FastifyRequest } from 'fastify';
 import { MayFailWith, requestOf } from '../platform';
 import { DEFAULT_TENANT, type Tenant, TenantDirectory } from './tenant-directory';
 
@@ -17,9 +18,11 @@ class TenantPipe implements PipeTransform {
   }
 }
 
-const TenantSlug = createParamDecorator(
-  (_: unknown, context) => requestOf(context).headers['x-tenant'] || DEFAULT_TENANT,
-);
+export function slugIn({ headers }: FastifyRequest): string {
+  return headers['x-tenant']?.toString() || DEFAULT_TENANT;
+}
+
+const TenantSlug = createParamDecorator((_: unknown, context) => slugIn(requestOf(context)));
 
 /** The tenant that `X-Tenant` names, for routes that have no token to tell them. */
 export function NamedTenant(): ParameterDecorator {

@@ -1,7 +1,7 @@
 import { ApiError, type FieldError, type Policy, readPolicy } from '../platform';
 
 /** Policy fields as the API names and writes them. */
-export type Overrides = Record<string, string | number | boolean>;
+export type Overrides = Record<string, string | number | boolean | string[]>;
 
 /** Null takes an override away. */
 export type PolicyChanges = Record<string, Overrides[string] | null>;
@@ -22,12 +22,17 @@ export function resolvePolicy(defaults: Policy, overrides: Overrides): Resolved 
     const usual = (fields[field] = format.show?.(fallback) ?? (fallback as Overrides[string]));
     if (given === undefined) return fallback;
 
-    const value = typeof given === typeof usual ? format.parse(String(given)) : undefined;
+    const value = isSameType(given, usual) ? format.parse(String(given)) : undefined;
     if (value === undefined) faults.push({ field, message: `must be ${format.takes}` });
     else fields[field] = format.show ? given : (value as Overrides[string]);
     return value ?? fallback;
   }, defaults);
   return { policy, fields, faults };
+}
+
+/** A list may also be written as in the environment, with commas. */
+function isSameType(given: unknown, usual: unknown): boolean {
+  return typeof given === typeof usual || (Array.isArray(usual) && typeof given === 'string');
 }
 
 /**

@@ -40,6 +40,11 @@ export class TenantDirectory implements OnModuleInit {
     return this.slugs.get(slug) ?? this.load({ slug });
   }
 
+  /** As of the last reload. */
+  known(): Tenant[] {
+    return [...this.ids.values()];
+  }
+
   /** From the database. */
   async all(): Promise<Tenant[]> {
     return (await this.tenants.all()).map((row) => this.remember(row));

@@ -27,6 +27,19 @@ export class PolicyDto {
   @PolicyField(true) token_reuse_detection?: unknown;
   @PolicyField('5s') refresh_race_window?: unknown;
   @PolicyField('reject', ['reject', 'replay']) refresh_race_outcome?: unknown;
+  @PolicyField('monitor', ['monitor', 'device', 'strict']) session_binding?: unknown;
+  @PolicyField('5m') sudo_ttl?: unknown;
+  @PolicyField(false) revocation_requires_sudo?: unknown;
+  @PolicyField('30d') trusted_device_ttl?: unknown;
   @PolicyField(12) password_min_length?: unknown;
   @PolicyField(true) allow_registration?: unknown;
+  @PolicyField(false) require_verified_email?: unknown;
+
+  @ApiProperty({
+    type: [String],
+    example: ['https://app.example.com'],
+    required: false,
+    nullable: true,
+  })
+  cors_origins?: unknown;
 }

@@ -1,4 +1,5 @@
-export { Jwts, type VerifiedToken } from './jwts';
+export { DataKey } from './data-key';
+export { type Assurance, type Fingerprint, Jwts, type VerifiedToken } from './jwts';
 export { KeyRing } from './keys/key-ring';
 export { KeyRotation } from './keys/key-rotation';
 export { JWT_HORIZON } from './keys/key-schedule';

@@ -6,8 +6,22 @@ import { ApiError, Config, type Principal, SECOND } from '../platform';
 import { KeyRing } from './keys/key-ring';
 import { CLOCK_SKEW } from './keys/key-schedule';
 
+/** The parts of a device that its tokens are bound to. A token holds a keyed hash of each. */
+export interface Fingerprint {
+  family?: string;
+  device?: string;
+  address?: string;
+}
+
+/** What a token vouches for beyond its session. */
+export interface Assurance {
+  /** When the password was checked, in seconds since the epoch, if that led straight to this token. */
+  authTime?: number;
+  fingerprint?: Fingerprint;
+}
+
 /** What a token says of itself. Whether its session still lives is another question. */
-export interface VerifiedToken {
+export interface VerifiedToken extends Assurance {
   principal: Principal;
   /** In milliseconds since the epoch, as is `expiresAt`. */
   issuedAt: number;
@@ -28,6 +42,8 @@ interface Claims {
   client_id: string;
   tenant_id: string;
   scope: string;
+  auth_time?: number;
+  fp?: Fingerprint;
 }
 
 const ALGORITHM = 'RS256';
@@ -51,7 +67,7 @@ export class Jwts {
   ) {}
 
   /** Times are in seconds since the epoch. */
-  sign(principal: Principal, issuedAt: number, expiresAt: number): string {
+  sign(principal: Principal, assurance: Assurance, issuedAt: number, expiresAt: number): string {
     const { kid, privateKey } = this.keys.signingKey();
     const claims: Claims = {
       iss: this.config.publicUrl,
@@ -65,6 +81,8 @@ export class Jwts {
       client_id: principal.clientId,
       tenant_id: principal.tenantId,
       scope: principal.scopes.join(' '),
+      auth_time: assurance.authTime,
+      fp: assurance.fingerprint,
     };
     return this.jwt.sign(claims, {
       privateKey,
@@ -87,6 +105,8 @@ export class Jwts {
       issuedAt: claims.iat * SECOND,
       expiresAt: claims.exp * SECOND,
       kid,
+      authTime: claims.auth_time,
+      fingerprint: claims.fp,
     };
     this.verified.set(token, verified);
     return verified;

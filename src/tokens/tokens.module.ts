@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { JwtModule } from '@nestjs/jwt';
 import { AuditModule } from '../audit';
 import { TenantsModule } from '../tenants';
+import { DataKey } from './data-key';
 import { Jwts } from './jwts';
 import { KeyRing } from './keys/key-ring';
 import { KeyRotation } from './keys/key-rotation';
@@ -9,7 +10,7 @@ import { SigningKeyRepository } from './keys/signing-key.repository';
 
 @Module({
   imports: [JwtModule.register({}), AuditModule, TenantsModule],
-  providers: [Jwts, KeyRing, KeyRotation, SigningKeyRepository],
-  exports: [Jwts, KeyRing, KeyRotation],
+  providers: [DataKey, Jwts, KeyRing, KeyRotation, SigningKeyRepository],
+  exports: [DataKey, Jwts, KeyRing, KeyRotation],
 })
 export class TokensModule {}

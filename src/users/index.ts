@@ -1,7 +1,7 @@
 export { Passwords } from './passwords';
 export { UserLocks, type UserRef } from './user-locks';
-export { CredentialsDto, normaliseEmail, PasswordField, UserDto } from './user.dto';
-export { type Role, ROLES, User } from './user.entity';
+export { CredentialsDto, EmailField, normaliseEmail, PasswordField, UserDto } from './user.dto';
+export { NO_SECOND_FACTOR, refOf, type Role, ROLES, User } from './user.entity';
 export { UserRepository } from './user.repository';
 export { UsersModule } from './users.module';
 export { UsersService } from './users.service';

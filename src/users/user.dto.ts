@@ -7,7 +7,7 @@ export function normaliseEmail(text: string): string {
   return text.trim().toLowerCase().normalize('NFC');
 }
 
-function EmailField(): PropertyDecorator {
+export function EmailField(): PropertyDecorator {
   return Field(
     {
       schema: { type: String, format: 'email', maxLength: 254 },
@@ -40,17 +40,16 @@ export class UserDto {
   @ApiProperty() email!: string;
   @ApiProperty() email_verified!: boolean;
   @ApiProperty({ enum: ROLES }) role!: string;
-  @ApiProperty({ description: 'False: there is no second factor to enable.' })
-  mfa_enabled!: boolean;
+  @ApiProperty() mfa_enabled!: boolean;
   @Time() created_at!: Date;
 
-  static from({ id, email, emailVerified, role, createdAt }: User): UserDto {
+  static from({ id, email, emailVerified, role, totpSecret, createdAt }: User): UserDto {
     return {
       id,
       email,
       email_verified: emailVerified,
       role,
-      mfa_enabled: false,
+      mfa_enabled: totpSecret !== null,
       created_at: createdAt,
     };
   }

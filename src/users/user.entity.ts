@@ -1,5 +1,6 @@
 import { Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
 import { TenantRow } from '../tenants';
+import type { UserRef } from './user-locks';
 
 export const ROLES = ['user', 'admin'] as const;
 export type Role = (typeof ROLES)[number];
@@ -23,4 +24,30 @@ export class User {
   @Column('text') role!: Role;
   @Column('boolean') disabled!: boolean;
   @Column('timestamptz') createdAt!: Date;
+
+  /** Set by "This wasn't me", and cleared by a reset. */
+  @Column('boolean', { default: false }) passwordResetRequired!: boolean;
+  /** Those that it has signed in from. Null until its first sign-in. */
+  @Column('text', { array: true, nullable: true }) countries!: string[] | null;
+
+  /** Sealed, as is the pending one. Set for as long as the second factor is on. */
+  @Column('bytea', { nullable: true }) totpSecret!: Buffer | null;
+  @Column('bytea', { nullable: true }) pendingTotpSecret!: Buffer | null;
+  @Column('timestamptz', { nullable: true }) totpEnabledAt!: Date | null;
+  /** Codes up to this time step are spent. */
+  @Column('integer', { nullable: true }) totpLastStep!: number | null;
+  /** Keyed hashes of those not yet used. */
+  @Column('text', { array: true, nullable: true }) recoveryCodes!: string[] | null;
+}
+
+export const NO_SECOND_FACTOR = {
+  totpSecret: null,
+  pendingTotpSecret: null,
+  totpEnabledAt: null,
+  totpLastStep: null,
+  recoveryCodes: null,
+} satisfies Partial<User>;
+
+export function refOf({ tenantId, id }: User): UserRef {
+  return { tenantId, userId: id };
 }

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { type FindOptionsWhere, Not } from 'typeorm';
+import { type FindOptionsWhere, In, Not } from 'typeorm';
 import {
   Database,
   isUuid,
@@ -8,6 +8,7 @@ import {
   type PageQuery,
   readCursor,
   type Sql,
+  type Transaction,
 } from '../platform';
 import type { UserRef } from './user-locks';
 import { User } from './user.entity';
@@ -22,27 +23,32 @@ export class UserRepository {
       : null;
   }
 
-  findByEmail(tenantId: string, email: string): Promise<User | null> {
-    return this.database.use((manager) => manager.findOneBy(User, { tenantId, email }));
+  /** Ids that have no local account are left out. */
+  findAll(ids: string[], sql: Sql = this.database): Promise<User[]> {
+    return sql.use((manager) => manager.findBy(User, { id: In([...new Set(ids)].filter(isUuid)) }));
   }
 
-  /** False when the address is taken. */
-  async insert(sql: Sql, user: User): Promise<boolean> {
-    const result = await sql.use((manager) =>
-      manager
-        .createQueryBuilder()
-        .insert()
-        .into(User)
-        .values(user)
-        .orIgnore()
-        .returning('id')
-        .execute(),
-    );
-    return (result.raw as unknown[]).length > 0;
+  findByEmail(tenantId: string, email: string, sql: Sql = this.database): Promise<User | null> {
+    return sql.use((manager) => manager.findOneBy(User, { tenantId, email }));
+  }
+
+  /** Whatever gives an account an address waits here first, so that finding it free means something. */
+  async claimEmail(tx: Transaction, tenantId: string, email: string): Promise<User | null> {
+    await tx.lock('email', tenantId, email);
+    return this.findByEmail(tenantId, email, tx);
+  }
+
+  async insert(sql: Sql, user: User): Promise<void> {
+    await sql.use((manager) => manager.insert(User, user));
   }
 
   async update(sql: Sql, { tenantId, id }: User, changes: Partial<User>): Promise<void> {
     await sql.use((manager) => manager.update(User, { tenantId, id }, changes));
+  }
+
+  /** Its links and queued mail go with it. */
+  async delete(sql: Sql, { tenantId, id }: User): Promise<void> {
+    await sql.use((manager) => manager.delete(User, { tenantId, id }));
   }
 
   hasOtherAdmin(sql: Sql, { tenantId, id }: User): Promise<boolean> {

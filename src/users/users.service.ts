@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
-import { AuditService, byUser, type Initiator } from '../audit';
-import { ApiError, Clock, Database, type Origin, type Sql } from '../platform';
+import { AuditService, type Initiator } from '../audit';
+import { ApiError, Clock, Database, type Sql, type Transaction } from '../platform';
 import type { Tenant } from '../tenants';
 import { Passwords } from './passwords';
 import type { UserRef } from './user-locks';
 import type { CredentialsDto } from './user.dto';
-import type { Role, User } from './user.entity';
+import { NO_SECOND_FACTOR, refOf, type Role, type User } from './user.entity';
 import { UserRepository } from './user.repository';
 
 @Injectable()
@@ -25,49 +25,57 @@ export class UsersService {
     return user;
   }
 
-  /** Someone signs themselves up. */
-  async register(tenant: Tenant, credentials: CredentialsDto, origin: Origin): Promise<User> {
-    if (!tenant.policy.allowRegistration) throw new ApiError('registration_closed');
-    const id = randomUUID();
-    return this.insert(
-      tenant,
-      { ...credentials, id, role: 'user' },
-      byUser({ userId: id, origin }),
-    );
-  }
-
-  /** An operator makes an account, whether or not registration is open. */
-  create(tenant: Tenant, credentials: CredentialsDto, role: Role, by: Initiator): Promise<User> {
-    return this.insert(tenant, { ...credentials, id: randomUUID(), role }, by);
-  }
-
-  private async insert(
-    { id: tenantId, policy }: Tenant,
-    { password, ...account }: CredentialsDto & Pick<User, 'id' | 'role'>,
+  /** An operator makes an account, whether or not registration is open, and vouches for its address. */
+  async create(
+    tenant: Tenant,
+    credentials: CredentialsDto,
+    role: Role,
     by: Initiator,
   ): Promise<User> {
-    const passwordHash = await this.passwords.hashNew(password, policy);
-    const at = this.clock.now();
-    const user = {
-      ...account,
-      tenantId,
-      passwordHash,
-      emailVerified: false,
-      disabled: false,
-      createdAt: at,
-    };
-    await this.database.transaction(async (tx) => {
-      if (!(await this.users.insert(tx, user))) throw new ApiError('email_taken');
-      const details = { role: user.role };
-      await this.audit.record(tx, {
-        type: 'user.registered',
-        tenantId,
-        userId: user.id,
-        at,
-        by,
-        details,
-      });
-    });
+    const user = { ...(await this.draft(tenant, credentials)), role, emailVerified: true };
+    await this.database.transaction((tx) => this.insert(tx, user, by));
     return user;
+  }
+
+  /** An account that is not yet stored. Hashing is too slow to do in a transaction. */
+  async draft(
+    { id: tenantId, policy }: Tenant,
+    { email, password }: CredentialsDto,
+  ): Promise<User> {
+    return {
+      id: randomUUID(),
+      tenantId,
+      email,
+      emailVerified: false,
+      passwordHash: await this.passwords.hashNew(password, policy),
+      passwordResetRequired: false,
+      role: 'user',
+      disabled: false,
+      countries: null,
+      createdAt: this.clock.now(),
+      ...NO_SECOND_FACTOR,
+    };
+  }
+
+  async insert(tx: Transaction, user: User, by: Initiator): Promise<void> {
+    if (await this.users.claimEmail(tx, user.tenantId, user.email))
+      throw new ApiError('email_taken');
+    await this.users.insert(tx, user);
+    const details = { role: user.role };
+    await this.audit.record(tx, {
+      type: 'user.registered',
+      ...refOf(user),
+      at: user.createdAt,
+      by,
+      details,
+    });
+  }
+
+  /** Before a user is demoted, disabled or deleted. */
+  async keepAnAdmin(tx: Transaction, leaving: User): Promise<void> {
+    if (leaving.role !== 'admin' || leaving.disabled) return;
+    // Two admins who demote each other at once would each see the other remain.
+    await tx.lock('admins', leaving.tenantId);
+    if (!(await this.users.hasOtherAdmin(tx, leaving))) throw new ApiError('last_admin');
   }
 }

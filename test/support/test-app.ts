@@ -8,6 +8,7 @@ import { Api, type Account } from './api';
 import { Contract } from './contract';
 import { send } from './http';
 import type { Settings } from './latchkey-process';
+import { scratchFolder } from './scratch';
 import { TestDatabase } from './test-database';
 
 export const SECRET_KEY = 'a secret key that only tests ever use';
@@ -30,6 +31,7 @@ export class TestApp {
   readonly clock = new MovableClock();
   /** Every line logged, at every level. */
   readonly logs: string[] = [];
+  readonly dataDir = scratchFolder();
   private server?: Server;
   private port?: number;
 
@@ -41,6 +43,7 @@ export class TestApp {
     const config = readConfig({
       PORT: String(this.port),
       DATABASE_URL: this.database.url,
+      DATA_DIR: this.dataDir,
       SECRET_KEY,
       RATE_LIMITS: 'off',
       TRUST_PROXY: '127.0.0.1',

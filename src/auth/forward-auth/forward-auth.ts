@@ -1,6 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { ApiError, bearerToken, Log, Metrics, type Principal, toProblem } from '../../platform';
+import {
+  ApiError,
+  bearerToken,
+  Config,
+  Log,
+  Metrics,
+  originOf,
+  type Principal,
+  toProblem,
+} from '../../platform';
 import { Authenticator } from '../../sessions';
 import { type VerifyTarget, verifyTargetOf } from './verify-target';
 
@@ -13,6 +22,7 @@ import { type VerifyTarget, verifyTargetOf } from './verify-target';
 export class ForwardAuth {
   constructor(
     private readonly authenticator: Authenticator,
+    private readonly config: Config,
     private readonly metrics: Metrics,
     private readonly log: Log,
   ) {}
@@ -52,9 +62,10 @@ export class ForwardAuth {
     this.metrics.countRequest(request.method ?? '', target.route, response.statusCode);
   }
 
-  private async admit({ headers }: IncomingMessage, target: VerifyTarget): Promise<Principal> {
+  private async admit(request: IncomingMessage, target: VerifyTarget): Promise<Principal> {
     const { principal } = await this.authenticator.authenticate(
-      bearerToken(headers.authorization),
+      bearerToken(request.headers.authorization),
+      originOf(request, this.config.trustedProxies),
       ({ slug }) => {
         if (slug !== target.slug) throw forbidden('is for another tenant');
       },

@@ -7,7 +7,7 @@ import {
   isOAuthRoute,
   requestOf,
 } from '../../platform';
-import { Authenticator } from '../../sessions';
+import { Authenticator, isFromBrowser } from '../../sessions';
 import { basicCredentials, ClientAuthenticator, oauthCredentials } from '../../tenants';
 
 /** Finds out who is calling. A route that states no access rule admits nobody. */
@@ -32,13 +32,14 @@ export class AuthenticationGuard implements CanActivate {
         : basicCredentials(headers.authorization);
       request.client = await this.clients.authenticate(credentials, access, origin);
     } else {
-      const { principal } = await this.tokens.authenticate(bearerToken(headers.authorization));
-      request.caller = { ...principal, origin };
+      request.caller = await this.tokens.callerOf(bearerToken(headers.authorization), origin);
     }
     return true;
   }
 }
 
-function hasRefreshToken({ body }: AppRequest): boolean {
-  return typeof body === 'object' && body !== null && 'refresh_token' in body;
+/** In the body, or with no bearer token, in a cookie. */
+function hasRefreshToken(request: AppRequest): boolean {
+  const { body, headers } = request;
+  return 'refresh_token' in Object(body) || (!headers.authorization && isFromBrowser(request));
 }

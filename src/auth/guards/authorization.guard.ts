@@ -1,5 +1,5 @@
 import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
-import { accessOf, ApiError, requestOf } from '../../platform';
+import { accessOf, ApiError, needsSudo, requestOf } from '../../platform';
 import { SessionFinder } from '../../sessions';
 import { UserRepository } from '../../users';
 
@@ -24,6 +24,7 @@ export class AuthorizationGuard implements CanActivate {
     // A client may open a session under any id, a local admin's included.
     const user = session.createdBy === null && (await this.users.find(caller));
     if (!user || (access === 'admin' && user.role !== 'admin')) throw new ApiError('forbidden');
+    if (needsSudo(context.getHandler()) && !caller.hasSudo) throw new ApiError('sudo_required');
     return true;
   }
 }

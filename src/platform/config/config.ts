@@ -23,6 +23,8 @@ export abstract class Config {
   abstract readonly previousSecretKey: string | undefined;
   abstract readonly trustedProxies: Network[];
   abstract readonly geoipDatabase: string | undefined;
+  abstract readonly smtpUrl: string | undefined;
+  abstract readonly mailFrom: string;
   abstract readonly grpcPort: number | undefined;
   abstract readonly grpcTlsCert: string | undefined;
   abstract readonly grpcTlsKey: string | undefined;
@@ -63,6 +65,15 @@ const redisUrl = url(
   ({ protocol, host, pathname }) =>
     /^rediss?:$/.test(protocol) && host !== '' && /^\/?\d*$/.test(pathname),
 );
+const smtpUrl = url(
+  'a URL like smtp://user:password@host:587 (smtps:// for TLS), with the password percent-encoded',
+  ({ protocol, host, pathname, hash }) =>
+    /^smtps?:$/.test(protocol) && host !== '' && /^\/?$/.test(pathname) && hash === '',
+);
+const sender = matching(
+  /^([^\s<>@]+@[^\s<>@]+|[^\p{C}<>]*<[^\s<>@]+@[^\s<>@]+>)$/u,
+  'an e-mail address, alone or like Example <accounts@example.com>',
+);
 
 export function readConfig(environment: Environment): Config {
   const faults: string[] = [];
@@ -77,6 +88,7 @@ export function readConfig(environment: Environment): Config {
 
   const port = read('PORT', integer(1, 65_535), 3000);
   const givenUrl = read('PUBLIC_URL', publicUrl, undefined);
+  const base = new URL(givenUrl ?? `http://localhost:${port}`);
   const rates = { ...DEFAULT_RATES };
   for (const name of Object.keys(rates) as RateName[]) {
     rates[name] = read(`RATE_LIMIT_${name.toUpperCase()}`, rate, rates[name]);
@@ -85,7 +97,7 @@ export function readConfig(environment: Environment): Config {
   const config: Config = {
     host: read('HOST', hostName, '127.0.0.1'),
     port,
-    publicUrl: new URL(givenUrl ?? `http://localhost:${port}`).href.replace(/\/+$/, ''),
+    publicUrl: base.href.replace(/\/+$/, ''),
     isPublicUrlSet: givenUrl !== undefined,
     databaseUrl: read('DATABASE_URL', postgresUrl, undefined),
     redisUrl: read('REDIS_URL', redisUrl, undefined),
@@ -94,6 +106,8 @@ export function readConfig(environment: Environment): Config {
     previousSecretKey: read('SECRET_KEY_PREVIOUS', secret, undefined),
     trustedProxies: read('TRUST_PROXY', networks, []),
     geoipDatabase: read('GEOIP_DATABASE', path, undefined),
+    smtpUrl: read('SMTP_URL', smtpUrl, undefined),
+    mailFrom: read('MAIL_FROM', sender, `Latchkey <no-reply@${base.hostname}>`),
     grpcPort: read('GRPC_PORT', integer(1, 65_535), undefined),
     grpcTlsCert: read('GRPC_TLS_CERT', path, undefined),
     grpcTlsKey: read('GRPC_TLS_KEY', path, undefined),

@@ -1,5 +1,5 @@
 import { DAY, HOUR, MINUTE, SECOND } from '../clock';
-import { duration, flag, type Format, integer, oneOf } from './formats';
+import { duration, flag, type Format, integer, listOf, oneOf } from './formats';
 
 /** The rules that a tenant's sessions and accounts live by. Durations are in milliseconds. */
 export interface Policy {
@@ -12,11 +12,18 @@ export interface Policy {
   tokenReuseDetection: boolean;
   refreshRaceWindow: number;
   refreshRaceOutcome: 'reject' | 'replay';
+  sessionBinding: 'monitor' | 'device' | 'strict';
+  sudoTtl: number;
+  revocationRequiresSudo: boolean;
+  trustedDeviceTtl: number;
   passwordMinLength: number;
   allowRegistration: boolean;
+  requireVerifiedEmail: boolean;
+  corsOrigins: string[];
 }
 
 export const MAX_JWT_LIFETIME = HOUR;
+export const MAX_SESSION_LIFETIME = 90 * DAY;
 
 const BUILT_IN: Policy = {
   accessTokenFormat: 'jwt',
@@ -28,11 +35,25 @@ const BUILT_IN: Policy = {
   tokenReuseDetection: true,
   refreshRaceWindow: 5 * SECOND,
   refreshRaceOutcome: 'reject',
+  sessionBinding: 'monitor',
+  sudoTtl: 5 * MINUTE,
+  revocationRequiresSudo: false,
+  trustedDeviceTtl: 30 * DAY,
   passwordMinLength: 12,
   allowRegistration: true,
+  requireVerifiedEmail: false,
+  corsOrigins: [],
 };
 
-const lifetime = duration(SECOND, 90 * DAY);
+const lifetime = duration(SECOND, MAX_SESSION_LIFETIME);
+
+const origins = listOf({
+  takes: 'origins like https://app.example.com, with no path or wildcard',
+  parse: (text) =>
+    /^https?:\/\/[^/?#@*\\]+\/?$/i.test(text) && URL.canParse(text)
+      ? new URL(text).origin
+      : undefined,
+});
 
 /** Reads one field, which is named as in the API; in capitals, that is its variable. */
 type ReadField = <T>(name: string, format: Format<T>, fallback: T) => T;
@@ -45,7 +66,7 @@ export function readPolicy(read: ReadField, base = BUILT_IN): Policy {
     base.accessTokenFormat,
   );
   // A revocation is remembered only for as long as a JWT can live. An opaque token is looked up.
-  const longest = accessTokenFormat === 'jwt' ? MAX_JWT_LIFETIME : 90 * DAY;
+  const longest = accessTokenFormat === 'jwt' ? MAX_JWT_LIFETIME : MAX_SESSION_LIFETIME;
   return {
     accessTokenFormat,
     accessTokenTtl: read(
@@ -64,7 +85,21 @@ export function readPolicy(read: ReadField, base = BUILT_IN): Policy {
       oneOf('reject', 'replay'),
       base.refreshRaceOutcome,
     ),
+    sessionBinding: read(
+      'session_binding',
+      oneOf('monitor', 'device', 'strict'),
+      base.sessionBinding,
+    ),
+    sudoTtl: read('sudo_ttl', duration(SECOND, HOUR), base.sudoTtl),
+    revocationRequiresSudo: read('revocation_requires_sudo', flag(), base.revocationRequiresSudo),
+    trustedDeviceTtl: read(
+      'trusted_device_ttl',
+      duration(SECOND, 365 * DAY),
+      base.trustedDeviceTtl,
+    ),
     passwordMinLength: read('password_min_length', integer(8, 64), base.passwordMinLength),
     allowRegistration: read('allow_registration', flag(), base.allowRegistration),
+    requireVerifiedEmail: read('require_verified_email', flag(), base.requireVerifiedEmail),
+    corsOrigins: read('cors_origins', origins, base.corsOrigins),
   };
 }

@@ -18,6 +18,7 @@ export const DEFAULT_RATES = {
   refresh: { limit: 600, window: MINUTE },
   login_failures: { limit: 10, window: 15 * MINUTE },
   client_failures: { limit: 30, window: MINUTE },
+  mail: { limit: 5, window: HOUR },
   default: { limit: 120, window: MINUTE },
 } satisfies Record<string, Rate>;
 

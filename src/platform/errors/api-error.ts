@@ -1,4 +1,4 @@
-import { type ErrorCode, ERRORS } from './catalogue';
+import { type ErrorCode, ERRORS, publicCode } from './catalogue';
 
 export interface FieldError {
   field: string;
@@ -14,18 +14,17 @@ interface Particulars {
 
 /** A refusal that the caller is meant to read, on whichever protocol it called. */
 export class ApiError extends Error {
+  readonly code: ErrorCode;
   readonly status: number;
   readonly title: string;
   readonly detail: string;
   readonly errors: FieldError[] | undefined;
   readonly headers: Record<string, string | number>;
 
-  constructor(
-    readonly code: ErrorCode,
-    { detail, errors, headers = {}, cause }: Particulars = {},
-  ) {
+  constructor(code: ErrorCode, { detail, errors, headers = {}, cause }: Particulars = {}) {
     const [status, title, usualDetail] = ERRORS[code];
     super(`${title}. ${detail ?? usualDetail}`, { cause });
+    this.code = publicCode(code);
     this.status = status;
     this.title = title;
     this.detail = detail ?? usualDetail;

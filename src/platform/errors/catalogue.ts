@@ -1,9 +1,13 @@
-/** Every error that the API can answer with. Programs branch on the codes, so none is renamed. */
+/**
+ * Every error that the API can answer with. Programs branch on the codes, so none is renamed. A code
+ * with a second status has a second entry, whose suffix no caller sees.
+ */
 // prettier-ignore
 export const ERRORS = {
   validation_failed: [400, 'The request is not valid', 'See `errors` for what to correct.'],
   weak_password: [400, 'The password is too weak', 'Choose a longer, less common password.'],
   cannot_revoke_current_session: [400, 'This is the current session', 'Use POST /auth/logout to end it.'],
+  invalid_link: [400, 'The link no longer works', 'It was used, has expired, or was overtaken by a later change.'],
   unknown_client: [400, 'No such client', '`client_id` must name a client of this tenant.'],
   invalid_scope: [400, 'The scope is too wide', 'A refresh cannot add to the scopes of its session.'],
   unsupported_grant_type: [400, 'The grant type is not supported', 'Use the refresh_token grant.'],
@@ -14,6 +18,9 @@ export const ERRORS = {
   session_revoked: [401, 'The session was revoked', 'Sign in again.'],
   session_expired: [401, 'The session has expired', 'Sign in again.'],
   invalid_credentials: [401, 'Wrong e-mail address or password', 'Check both and try again.'],
+  mfa_required: [401, 'A code is needed', 'Repeat the request with `code`, from the authenticator app or a recovery code.'],
+  invalid_code: [401, 'Wrong code', 'Each code works once. Try the next.'],
+  binding_mismatch: [401, 'The session belongs to another device', 'It has been revoked. Sign in again.'],
   invalid_refresh_token: [401, 'The refresh token is not valid', 'Sign in again.'],
   refresh_conflict: [401, 'The session was just refreshed', 'Another request from this device got the new tokens. Use those.'],
   refresh_token_reused: [401, 'The refresh token was already used', 'Sign in again.'],
@@ -21,6 +28,11 @@ export const ERRORS = {
 
   forbidden: [403, 'Not allowed', 'These credentials do not allow this request.'],
   wrong_password: [403, 'Wrong password', 'Check the current password and try again.'],
+  'mfa_required/signed_in': [403, 'A code is needed', 'Repeat the request with `code`, from the authenticator app or a recovery code.'],
+  'invalid_code/signed_in': [403, 'Wrong code', 'Each code works once. Try the next.'],
+  sudo_required: [403, 'Confirm your password first', 'Get a token from POST /auth/sudo, and repeat the request with it.'],
+  password_reset_required: [403, 'The password must be reset', 'Follow the link in the mail, or ask for another.'],
+  origin_not_allowed: [403, 'This origin may not use cookies', "Send an Origin that is PUBLIC_URL's or in the tenant's cors_origins."],
   account_disabled: [403, 'The account is disabled', 'Ask an administrator to enable it.'],
   registration_closed: [403, 'Registration is closed', 'Ask an administrator for an account.'],
 
@@ -28,10 +40,12 @@ export const ERRORS = {
   tenant_not_found: [404, 'No such tenant', 'No tenant has that slug.'],
   user_not_found: [404, 'No such user', 'The tenant has no such user.'],
   session_not_found: [404, 'No such session', 'It has ended, or never existed.'],
+  device_not_found: [404, 'No such device', 'It was forgotten, or never existed.'],
   client_not_found: [404, 'No such client', 'The tenant has no such client.'],
 
   request_timeout: [408, 'The request took too long to arrive', 'Send it again.'],
   email_taken: [409, 'The e-mail address is taken', 'Sign in, or use another address.'],
+  mfa_not_started: [409, 'There is nothing to confirm', 'Get a secret from POST /auth/mfa/totp first.'],
   last_admin: [409, 'This is the last admin', 'Make another user an admin first.'],
   client_id_taken: [409, 'The client id is taken', 'An id is never used twice, even after deletion. Choose another.'],
   built_in_client: [409, 'This is the built-in client', 'Signing in with a password needs it, so it stays.'],
@@ -46,3 +60,8 @@ export const ERRORS = {
 } as const satisfies Record<string, readonly [status: number, title: string, detail: string]>;
 
 export type ErrorCode = keyof typeof ERRORS;
+
+/** The code as callers see it. */
+export function publicCode(code: ErrorCode): ErrorCode {
+  return code.replace(/\/.*/, '') as ErrorCode;
+}

@@ -22,6 +22,11 @@ export function toProblem(error: ApiError): HttpReply {
 
 function challenge({ code }: ApiError): string {
   if (code === 'invalid_client') return 'Basic realm="latchkey"';
-  const presentedNoToken = code === 'missing_token' || code === 'invalid_credentials';
+  const presentedNoToken = [
+    'missing_token',
+    'invalid_credentials',
+    'mfa_required',
+    'invalid_code',
+  ].includes(code);
   return `Bearer realm="latchkey"${presentedNoToken ? '' : ', error="invalid_token"'}`;
 }

@@ -18,13 +18,19 @@ export const TOKEN_ERRORS: ErrorCode[] = [
   'invalid_token',
   'token_expired',
   'session_revoked',
+  'binding_mismatch',
 ];
 
 const ACCESS = Symbol('access');
+const SUDO = Symbol('sudo');
 
 /** Undefined for a route that does not say, which nobody may then call. */
 export function accessOf(handler: object): Access | undefined {
   return Reflect.getMetadata(ACCESS, handler) as Access | undefined;
+}
+
+export function needsSudo(handler: object): boolean {
+  return Reflect.hasMetadata(SUDO, handler);
 }
 
 function withToken(access: Access, ...errors: ErrorCode[]): MethodDecorator {
@@ -58,6 +64,11 @@ export function AccountHolder(): MethodDecorator {
 /** An account holder whose role is `admin` at this moment. */
 export function Admin(): MethodDecorator {
   return withToken('admin', 'forbidden');
+}
+
+/** Narrows `AccountHolder` or `Admin` to a token that was issued on proof of the password just now. */
+export function Sudo(): MethodDecorator {
+  return applyDecorators(SetMetadata(SUDO, true), MayFailWith('sudo_required'));
 }
 
 /** A client that shows its secret and has this permission. `manage` includes `introspect`. */

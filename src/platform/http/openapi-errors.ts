@@ -1,5 +1,5 @@
 import type { OpenAPIObject } from '@nestjs/swagger';
-import { type ErrorCode, ERRORS } from '../errors/catalogue';
+import { type ErrorCode, ERRORS, publicCode } from '../errors/catalogue';
 import { oauthErrorOf } from '../errors/oauth-error';
 
 export type Paths = OpenAPIObject['paths'];
@@ -7,7 +7,7 @@ export type Operation = NonNullable<Paths[string]['get']>;
 type Schemas = NonNullable<NonNullable<OpenAPIObject['components']>['schemas']>;
 
 const text = { type: 'string' };
-const code = { ...text, enum: Object.keys(ERRORS) };
+const code = { ...text, enum: [...new Set((Object.keys(ERRORS) as ErrorCode[]).map(publicCode))] };
 
 export const ERROR_SCHEMAS: Schemas = {
   Problem: {
@@ -48,7 +48,7 @@ const STYLES = {
     schema: 'Problem',
     field: 'code',
     statusOf: (code: ErrorCode) => ERRORS[code][0],
-    label: (code: ErrorCode) => `\`${code}\``,
+    label: (code: ErrorCode) => `\`${publicCode(code)}\``,
   },
   oauth: {
     type: 'application/json',
@@ -68,7 +68,10 @@ export function errorResponses(
   const responses: Operation['responses'] = {};
   for (const status of new Set(codes.map(statusOf))) {
     const own = [...new Set(codes)].filter((code) => statusOf(code) === status);
-    const narrowed = { type: 'object', properties: { [field]: { ...text, enum: own } } };
+    const narrowed = {
+      type: 'object',
+      properties: { [field]: { ...text, enum: own.map(publicCode) } },
+    };
     responses[status] = {
       description: own.map((code) => `- ${label(code)}: ${ERRORS[code][1]}`).join('\n'),
       headers: Object.fromEntries(

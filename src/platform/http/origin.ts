@@ -6,6 +6,9 @@ import { clientAddress, type Network } from './ip-address';
 export interface Origin {
   ipAddress: string | null;
   userAgent: string | null;
+  deviceId?: string | null;
+  /** The device itself is calling, so what is null is absent. A back end may just not have said. */
+  isDirect?: boolean;
 }
 
 /** For what no request caused: jobs and commands. */
@@ -18,6 +21,8 @@ export function originOf({ socket, headers }: IncomingMessage, trustedProxies: N
   return {
     ipAddress: clientAddress(socket.remoteAddress, forwardedFor, trustedProxies),
     userAgent: storedUserAgent(decodeHeader(headers['user-agent'] ?? '')),
+    deviceId: decodeHeader(headers['x-device-id']?.toString() ?? '') || null,
+    isDirect: true,
   };
 }
 
@@ -28,6 +33,7 @@ export function storedUserAgent(text: string): string | null {
 
 /** Node reads header bytes as Latin-1, while most clients that go beyond ASCII mean UTF-8. */
 function decodeHeader(value: string): string {
+  if (!/[\x80-\xff]/.test(value)) return value;
   const bytes = Buffer.from(value, 'latin1');
   return isUtf8(bytes) ? bytes.toString() : value;
 }

@@ -13,6 +13,7 @@ export interface Principal {
 
 /** A signed-in user making one request. */
 export interface Caller extends Principal {
+  hasSudo: boolean;
   origin: Origin;
 }
 

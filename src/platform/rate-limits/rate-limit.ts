@@ -1,7 +1,7 @@
 import { type CustomDecorator, SetMetadata } from '@nestjs/common';
 import type { RateName } from '../config/rates';
 
-export type RouteLimit = Exclude<RateName, `${string}_failures`> | 'none';
+export type RouteLimit = Exclude<RateName, `${string}_failures` | 'mail'> | 'none';
 
 const RATE_LIMIT = Symbol('rate limit');
 

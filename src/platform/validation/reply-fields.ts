@@ -10,6 +10,14 @@ export function Time({ nullable = false, description = '' } = {}): PropertyDecor
   return ApiProperty({ type: String, format: 'date-time', nullable, description });
 }
 
+export function Count(description?: string): PropertyDecorator {
+  return ApiProperty({ type: 'integer', description });
+}
+
 export function TextOrNull(example?: string): PropertyDecorator {
   return ApiProperty({ type: String, nullable: true, example });
+}
+
+export class MessageDto {
+  @ApiProperty() message!: string;
 }

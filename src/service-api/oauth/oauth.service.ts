@@ -109,6 +109,7 @@ export class OAuthService {
     const { principal, issuedAt, expiresAt } = await this.authenticator.authenticateIn(
       tenantId,
       token,
+      NO_ORIGIN,
     );
     return { session: await this.finder.current(principal), kind: 'access', issuedAt, expiresAt };
   }

@@ -1,13 +1,19 @@
 import { Injectable } from '@nestjs/common';
-import { ApiError, Clock } from '../../platform';
+import { ApiError, type Caller, Clock, type Origin, type Policy, SECOND } from '../../platform';
 import { type Tenant, TenantDirectory } from '../../tenants';
 import { Jwts, KeyRing, type VerifiedToken } from '../../tokens';
 import { Activity } from '../activity';
+import { Binding } from '../binding/binding';
+import { Drift } from '../binding/drift';
 import { RevocationMirror } from '../revocation/revocation-mirror';
 import { isOpaque, type Lookup, OpaqueTokens } from './opaque-tokens';
 
 /** Throws to turn a token's tenant away, before anything is said or noted of its session. */
 export type AdmitTenant = (tenant: Tenant) => void;
+
+export function sudoUntil(authTime: number, { sudoTtl }: Policy): Date {
+  return new Date(authTime * SECOND + sudoTtl);
+}
 
 /** Checks access tokens. While the mirror is fresh, that takes no I/O for a JWT. */
 @Injectable()
@@ -19,10 +25,13 @@ export class Authenticator {
     private readonly mirror: RevocationMirror,
     private readonly tenants: TenantDirectory,
     private readonly activity: Activity,
+    private readonly binding: Binding,
+    private readonly drift: Drift,
     private readonly clock: Clock,
   ) {}
 
-  async authenticate(token: string, admit?: AdmitTenant): Promise<VerifiedToken> {
+  /** `origin` is that of the token's user, as far as it is known. */
+  async authenticate(token: string, origin: Origin, admit?: AdmitTenant): Promise<VerifiedToken> {
     const now = this.clock.millis();
     const verified: VerifiedToken & Pick<Lookup, 'refusal'> = isOpaque(token)
       ? await this.opaqueTokens.lookUp(token, now)
@@ -36,14 +45,24 @@ export class Authenticator {
     if (await this.mirror.isRevoked(principal.sessionId)) throw new ApiError('session_revoked');
     // The token may have come from the cache, and its key have been withdrawn since.
     if (kid !== undefined && !this.keys.publicKey(kid)) throw new ApiError('invalid_token');
+    if (this.binding.isBroken(verified, origin, tenant.policy))
+      await this.binding.revoke(principal, origin);
 
+    this.drift.note(principal.sessionId, origin, now);
     this.activity.note(principal.sessionId, now, tenant.policy);
     return verified;
   }
 
+  async callerOf(token: string, origin: Origin): Promise<Caller> {
+    const { principal, authTime } = await this.authenticate(token, origin);
+    const { policy } = await this.tenants.byId(principal.tenantId);
+    const hasSudo = authTime !== undefined && sudoUntil(authTime, policy) > this.clock.now();
+    return { ...principal, hasSudo, origin };
+  }
+
   /** Another tenant's token is as good as none. */
-  authenticateIn(tenantId: string, token: string): Promise<VerifiedToken> {
-    return this.authenticate(token, ({ id }) => {
+  authenticateIn(tenantId: string, token: string, origin: Origin): Promise<VerifiedToken> {
+    return this.authenticate(token, origin, ({ id }) => {
       if (id !== tenantId) throw new ApiError('invalid_token');
     });
   }

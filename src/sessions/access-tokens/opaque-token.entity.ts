@@ -1,4 +1,5 @@
 import { Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
+import type { Assurance } from '../../tokens';
 import { Session } from '../session.entity';
 
 @Entity('opaque_tokens')
@@ -11,6 +12,7 @@ export class OpaqueToken {
   @Column('uuid')
   sessionId!: string;
 
+  @Column('jsonb', { nullable: true }) assurance!: Assurance | null;
   @Column('timestamptz') issuedAt!: Date;
 
   @Index('opaque_tokens_by_expiry')

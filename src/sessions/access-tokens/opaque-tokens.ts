@@ -6,6 +6,7 @@ import type { VerifiedToken } from '../../tokens';
 import { Activity } from '../activity';
 import { isLive, wasRevoked } from '../lifetime';
 import { principalOf } from '../session.entity';
+import type { OpaqueToken } from './opaque-token.entity';
 import { OpaqueTokenRepository } from './opaque-token.repository';
 
 /** Well within the time that a revocation is remembered. */
@@ -35,9 +36,9 @@ export class OpaqueTokens {
     private readonly secrets: Secrets,
   ) {}
 
-  async issue(sql: Sql, sessionId: string, issuedAt: Date, expiresAt: Date): Promise<string> {
+  async issue(sql: Sql, row: Omit<OpaqueToken, 'hash'>): Promise<string> {
     const token = randomBytes(32).toString('hex');
-    await this.repository.insert(sql, { hash: sha256(token), sessionId, issuedAt, expiresAt });
+    await this.repository.insert(sql, { ...row, hash: sha256(token) });
     return token;
   }
 
@@ -63,6 +64,7 @@ export class OpaqueTokens {
     const session = this.activity.applyTo(row.session);
     const expiresAt = row.expiresAt.getTime();
     const verified = {
+      ...row.assurance,
       principal: principalOf(session),
       issuedAt: row.issuedAt.getTime(),
       expiresAt,

@@ -1,64 +1,76 @@
 import { Injectable } from '@nestjs/common';
 import { earliest, plus, type Policy, SECOND, type Sql } from '../../platform';
 import { Jwts, type RefreshToken } from '../../tokens';
+import { Binding } from '../binding/binding';
 import { principalOf, type Session } from '../session.entity';
 import { OpaqueTokens } from './opaque-tokens';
 
-export interface Tokens {
-  sessionId: string;
+export interface AccessToken {
   accessToken: string;
-  refreshToken: string;
-  /** Seconds until the access token expires. */
+  /** Seconds until it expires. */
   expiresIn: number;
+}
+
+export interface Tokens extends AccessToken {
+  sessionId: string;
+  refreshToken: string;
   scopes: string[];
 }
 
-type AccessToken = Pick<Tokens, 'accessToken' | 'expiresIn'>;
+export interface Occasion {
+  policy: Policy;
+  now: Date;
+  /** The password has just been checked, and so has the code if the account has a second factor. */
+  withSudo?: boolean;
+}
 
 @Injectable()
 export class TokenIssuer {
   constructor(
     private readonly jwts: Jwts,
     private readonly opaqueTokens: OpaqueTokens,
+    private readonly binding: Binding,
   ) {}
 
   async issue(
     sql: Sql,
     session: Session,
     refreshToken: RefreshToken,
-    policy: Policy,
-    now: Date,
+    occasion: Occasion,
   ): Promise<Tokens> {
-    const wanted = plus(now, policy.accessTokenTtl);
-    const access =
-      policy.accessTokenFormat === 'jwt'
-        ? this.jwt(session, now, wanted)
-        : await this.opaque(sql, session, now, wanted);
     return {
-      ...access,
+      ...(await this.accessToken(sql, session, occasion)),
       sessionId: session.id,
       refreshToken: refreshToken.reveal(),
       scopes: session.scopes,
     };
   }
 
-  /** Never outlives the session, so checking it need not ask whether that has expired. */
-  private jwt(session: Session, now: Date, wanted: Date): AccessToken {
+  async accessToken(
+    sql: Sql,
+    session: Session,
+    { policy, now, withSudo }: Occasion,
+  ): Promise<AccessToken> {
     const issuedAt = toSeconds(now.getTime());
-    const expiresAt = toSeconds(earliest(wanted, session.endsAt).getTime());
-    return {
-      accessToken: this.jwts.sign(principalOf(session), issuedAt, expiresAt),
-      expiresIn: expiresAt - issuedAt,
-    };
-  }
+    const authTime = withSudo ? issuedAt : undefined;
+    const assurance = { authTime, fingerprint: this.binding.claimFor(session, policy) };
+    const wanted = plus(now, policy.accessTokenTtl);
 
-  /** The idle timeout is left to the lookup, so that a long-lived token in use stays good. */
-  private async opaque(sql: Sql, session: Session, now: Date, wanted: Date): Promise<AccessToken> {
+    if (policy.accessTokenFormat === 'jwt') {
+      // It never outlives the session, so checking it need not ask whether that has expired.
+      const expiresAt = toSeconds(earliest(wanted, session.endsAt).getTime());
+      const accessToken = this.jwts.sign(principalOf(session), assurance, issuedAt, expiresAt);
+      return { accessToken, expiresIn: expiresAt - issuedAt };
+    }
+    // The idle timeout is left to the lookup, so that a long-lived token in use stays good.
     const expiresAt = earliest(wanted, session.expiresAt, session.refreshExpiresAt);
-    return {
-      accessToken: await this.opaqueTokens.issue(sql, session.id, now, expiresAt),
-      expiresIn: toSeconds(expiresAt.getTime() - now.getTime()),
-    };
+    const accessToken = await this.opaqueTokens.issue(sql, {
+      sessionId: session.id,
+      assurance,
+      issuedAt: now,
+      expiresAt,
+    });
+    return { accessToken, expiresIn: toSeconds(expiresAt.getTime() - now.getTime()) };
   }
 }
 

@@ -28,6 +28,7 @@ export function Refreshes(): MethodDecorator {
       'invalid_refresh_token',
       'session_revoked',
       'session_expired',
+      'binding_mismatch',
       'refresh_conflict',
       'refresh_token_reused',
     ),

@@ -46,9 +46,10 @@ export class SessionDto extends DeviceDto {
   @Time({ nullable: true }) last_refreshed_at!: Date | null;
   @Time({ description: 'The absolute end.' }) expires_at!: Date;
   @ApiProperty() is_current!: boolean;
-  @ApiProperty({ description: 'False: no device can be marked as trusted.' }) is_trusted!: boolean;
+  @ApiProperty({ description: 'Whether its device skips the code at sign-in.' })
+  is_trusted!: boolean;
 
-  static from(session: Session, currentId: string): SessionDto {
+  static from(session: Session, currentId: string, isTrusted: boolean): SessionDto {
     return {
       id: session.id,
       user_id: session.userId,
@@ -62,7 +63,7 @@ export class SessionDto extends DeviceDto {
       last_refreshed_at: session.lastRefreshedAt,
       expires_at: session.expiresAt,
       is_current: session.id === currentId,
-      is_trusted: false,
+      is_trusted: isTrusted,
     };
   }
 }
@@ -71,8 +72,13 @@ export class SessionPageDto extends PageDto {
   @ApiProperty({ type: [SessionDto] }) sessions!: SessionDto[];
   @ApiProperty({ type: 'integer' }) total_count!: number;
 
-  static from({ items, totalCount, nextCursor }: SessionPage, currentId: string): SessionPageDto {
-    const sessions = items.map((session) => SessionDto.from(session, currentId));
+  static from(
+    { items, totalCount, nextCursor, trusted }: SessionPage,
+    currentId: string,
+  ): SessionPageDto {
+    const sessions = items.map((session) =>
+      SessionDto.from(session, currentId, trusted.has(session.knownDeviceId ?? '')),
+    );
     return { sessions, total_count: totalCount, next_cursor: nextCursor };
   }
 }

@@ -1,5 +1,6 @@
 import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
 import { ApiError, callerOf, requestOf } from '../../platform';
+import { TenantDirectory } from '../../tenants';
 import { SessionFinder } from '../session-finder';
 
 /** Guards run before validation. A UUID means the same in either case. */
@@ -26,6 +27,23 @@ export class NotCurrentSessionGuard implements CanActivate {
     if (sessionIdOf(context) === callerOf(context).sessionId) {
       throw new ApiError('cannot_revoke_current_session');
     }
+    return true;
+  }
+}
+
+/** `revocation_requires_sudo`. A session that a client opened has no password to confirm. */
+@Injectable()
+export class RevocationSudoGuard implements CanActivate {
+  constructor(
+    private readonly tenants: TenantDirectory,
+    private readonly finder: SessionFinder,
+  ) {}
+
+  async canActivate(context: ExecutionContext): Promise<true> {
+    const caller = callerOf(context);
+    const { policy } = await this.tenants.byId(caller.tenantId);
+    if (!policy.revocationRequiresSudo || caller.hasSudo) return true;
+    if ((await this.finder.current(caller)).createdBy === null) throw new ApiError('sudo_required');
     return true;
   }
 }

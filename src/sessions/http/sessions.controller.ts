@@ -1,14 +1,17 @@
-import { Controller, Delete, Get, Param, Query, UseGuards } from '@nestjs/common';
+import { Controller, Delete, Get, Param, Post, Query, UseGuards } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { byUser } from '../../audit';
 import {
+  AccountHolder,
   Authenticated,
   type Caller,
   CurrentCaller,
   PageQuery,
   RateLimit,
   Route,
+  Sudo,
 } from '../../platform';
+import { Extension } from '../expiry/extension';
 import { SessionRevoker } from '../revocation/session-revoker';
 import { SessionFinder } from '../session-finder';
 import {
@@ -18,7 +21,7 @@ import {
   SessionIdParams,
   SessionPageDto,
 } from './session.dto';
-import { NotCurrentSessionGuard, SessionOwnerGuard } from './session.guards';
+import { NotCurrentSessionGuard, RevocationSudoGuard, SessionOwnerGuard } from './session.guards';
 
 @ApiTags('Sessions')
 @Controller('auth/sessions')
@@ -26,6 +29,7 @@ export class SessionsController {
   constructor(
     private readonly finder: SessionFinder,
     private readonly revoker: SessionRevoker,
+    private readonly extension: Extension,
   ) {}
 
   @Get()
@@ -43,15 +47,30 @@ export class SessionsController {
   @Authenticated()
   @Route('This session', SessionDto)
   async current(@CurrentCaller() caller: Caller): Promise<SessionDto> {
-    return SessionDto.from(await this.finder.current(caller), caller.sessionId);
+    const session = await this.finder.current(caller);
+    return SessionDto.from(session, caller.sessionId, await this.finder.isTrusted(session));
+  }
+
+  @Post(':id/extend')
+  @AccountHolder()
+  @Sudo()
+  @Route("Restart a session's clocks, to 90 days from its sign-in at most", SessionDto, {
+    errors: ['session_not_found'],
+  })
+  async extend(
+    @CurrentCaller() caller: Caller,
+    @Param() { id }: SessionIdParams,
+  ): Promise<SessionDto> {
+    const session = await this.extension.extend(caller, id);
+    return SessionDto.from(session, caller.sessionId, await this.finder.isTrusted(session));
   }
 
   @Delete(':id')
   @Authenticated()
   @RateLimit('sessions_revoke')
-  @UseGuards(SessionOwnerGuard, NotCurrentSessionGuard)
+  @UseGuards(SessionOwnerGuard, NotCurrentSessionGuard, RevocationSudoGuard)
   @Route('Sign out another of your sessions', RevokedSessionDto, {
-    errors: ['cannot_revoke_current_session', 'session_not_found'],
+    errors: ['cannot_revoke_current_session', 'session_not_found', 'sudo_required'],
   })
   async revoke(
     @CurrentCaller() caller: Caller,
@@ -64,7 +83,8 @@ export class SessionsController {
   @Delete('others/revoke')
   @Authenticated()
   @RateLimit('sessions_revoke_others')
-  @Route('Sign out every session but this one', RevokedCountDto)
+  @UseGuards(RevocationSudoGuard)
+  @Route('Sign out every session but this one', RevokedCountDto, { errors: ['sudo_required'] })
   async revokeOthers(@CurrentCaller() caller: Caller): Promise<RevokedCountDto> {
     return RevokedCountDto.from(await this.revoker.revokeOthers(caller));
   }
@@ -72,7 +92,10 @@ export class SessionsController {
   @Delete('all/revoke')
   @Authenticated()
   @RateLimit('sessions_revoke_all')
-  @Route('Sign out every session, this one included', RevokedCountDto)
+  @UseGuards(RevocationSudoGuard)
+  @Route('Sign out every session, this one included', RevokedCountDto, {
+    errors: ['sudo_required'],
+  })
   async revokeAll(@CurrentCaller() caller: Caller): Promise<RevokedCountDto> {
     return RevokedCountDto.from(await this.revoker.revokeAllOwn(caller));
   }

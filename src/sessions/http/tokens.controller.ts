@@ -1,5 +1,6 @@
 import { Body, Controller, Post } from '@nestjs/common';
 import { ApiBody, ApiTags } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
 import {
   AuthenticatedOrRefreshToken,
   type Caller,
@@ -10,54 +11,60 @@ import {
   RequestOrigin,
   Route,
 } from '../../platform';
-import { type Delivery, Refresher } from '../refresh/refresher';
-import { SessionRevoker } from '../revocation/session-revoker';
+import type { Delivery } from '../refresh/refresher';
+import { CurrentReply } from './cookies';
 import { RefreshDelivery, Refreshes } from './refresh-delivery';
 import { RevokedSessionDto } from './session.dto';
-import { LogoutDto, RefreshDto, TokensDto } from './tokens.dto';
+import { TokenExchange } from './token-exchange';
+import { DeviceTokensDto, RefreshTokenDto } from './tokens.dto';
+
+const BY_COOKIE =
+  'With no token in the body, a browser uses the cookie of the tenant that `X-Tenant` names.';
 
 @ApiTags('Signing in')
 @Controller('auth')
 export class TokensController {
-  constructor(
-    private readonly refresher: Refresher,
-    private readonly revoker: SessionRevoker,
-  ) {}
+  constructor(private readonly exchange: TokenExchange) {}
 
   @Post('token/refresh')
   @Public()
   @RateLimit('refresh')
   @Refreshes()
-  @Route('Trade a refresh token, which works once, for new tokens', TokensDto, {
-    errors: ['invalid_client'],
+  @ApiBody({ type: RefreshTokenDto, required: false })
+  @Route('Trade a refresh token, which works once, for new tokens', DeviceTokensDto, {
+    description: BY_COOKIE,
+    errors: ['invalid_client', 'missing_token', 'origin_not_allowed', 'tenant_not_found'],
   })
-  async refresh(
-    @Body() { refresh_token: refreshToken }: RefreshDto,
+  refresh(
+    @Body() body: RefreshTokenDto,
     @RefreshDelivery() delivery: Delivery,
     @RequestOrigin() origin: Origin,
-  ): Promise<TokensDto> {
-    return TokensDto.from(await this.refresher.refresh({ refreshToken, ...delivery, origin }));
+    @CurrentReply() reply: FastifyReply,
+  ): Promise<DeviceTokensDto> {
+    return this.exchange.refresh(body, { ...delivery, origin }, reply);
   }
 
   @Post('logout')
   @AuthenticatedOrRefreshToken()
-  @ApiBody({ type: LogoutDto, required: false })
+  @ApiBody({ type: RefreshTokenDto, required: false })
   @Route(
     'End the session of the refresh token if one is sent, or else of the access token',
     RevokedSessionDto,
     {
-      errors: ['invalid_refresh_token'],
+      description: BY_COOKIE,
+      errors: ['invalid_refresh_token', 'origin_not_allowed', 'tenant_not_found'],
     },
   )
   async logOut(
-    @Body() { refresh_token: refreshToken = '' }: LogoutDto,
+    @Body() body: RefreshTokenDto,
     @OptionalCaller() caller: Caller | undefined,
     @RequestOrigin() origin: Origin,
+    @CurrentReply() reply: FastifyReply,
   ): Promise<RevokedSessionDto> {
     return RevokedSessionDto.from(
       await (caller
-        ? this.revoker.logOut(caller)
-        : this.revoker.logOutByRefreshToken(refreshToken, origin)),
+        ? this.exchange.logOutCaller(caller, reply)
+        : this.exchange.logOut(body, origin, reply)),
     );
   }
 }

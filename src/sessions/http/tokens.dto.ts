@@ -1,6 +1,7 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, OmitType } from '@nestjs/swagger';
 import { TextField, Uuid } from '../../platform';
 import type { Tokens } from '../access-tokens/token-issuer';
+import { type Transport, TransportField } from './cookies';
 
 /** Any string gets as far as the token check, so that a bad token is a 401 and not a 400. */
 export function TokenField({ optional = false } = {}): PropertyDecorator {
@@ -11,12 +12,10 @@ export function DeviceField(): PropertyDecorator {
   return TextField({ max: 255, nullable: true });
 }
 
-export class RefreshDto {
-  @TokenField() refresh_token!: string;
-}
-
-export class LogoutDto {
+/** A browser leaves the token out, and sends its cookie. */
+export class RefreshTokenDto {
   @TokenField({ optional: true }) refresh_token?: string;
+  @TransportField() transport?: Transport;
 }
 
 export class TokensDto {
@@ -35,4 +34,10 @@ export class TokensDto {
       expires_in: expiresIn,
     };
   }
+}
+
+/** Tokens for a user's own device, which may be a browser. */
+export class DeviceTokensDto extends OmitType(TokensDto, ['refresh_token']) {
+  @ApiProperty({ required: false, description: 'Left out under cookie transport.' })
+  refresh_token?: string;
 }

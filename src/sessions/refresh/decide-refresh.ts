@@ -1,4 +1,6 @@
 import { type Policy, sameHash } from '../../platform';
+import type { Fingerprint } from '../../tokens';
+import { boundParts, isMismatch } from '../binding/fingerprint';
 import { endUnder } from '../lifetime';
 import type { Session } from '../session.entity';
 
@@ -8,6 +10,7 @@ export interface Attempt {
   /** Of its IP address and user agent. */
   senderHash: Buffer;
   idempotencyKeyHash: Buffer | null;
+  fingerprint: Fingerprint;
 }
 
 export type Decision =
@@ -21,6 +24,8 @@ export type Decision =
   | 'revoke'
   /** The same, under a policy that only wants it noted. */
   | 'refuse'
+  /** The policy binds the session to another device: end it. */
+  | 'mismatch'
   /** The session has run out, and is not yet marked so. */
   | 'expire'
   | 'ended';
@@ -33,6 +38,12 @@ export function decideRefresh(
 ): Decision {
   if (session.endReason) return 'ended';
   if (endUnder(session, policy) <= now) return 'expire';
+  const decision = judgeToken(session, attempt, policy, now);
+  if (decision === 'revoke') return decision;
+  return isMismatch(boundParts(session, policy), attempt.fingerprint) ? 'mismatch' : decision;
+}
+
+function judgeToken(session: Session, attempt: Attempt, policy: Policy, now: Date): Decision {
   if (sameHash(attempt.rotationHash, session.rotationHash)) return 'rotate';
 
   if (sameHash(attempt.rotationHash, session.previousHash)) {

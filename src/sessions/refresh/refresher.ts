@@ -18,6 +18,8 @@ import {
 } from '../../platform';
 import { ClientDirectory, TenantDirectory } from '../../tenants';
 import type { RefreshToken } from '../../tokens';
+import { Drift } from '../binding/drift';
+import { shownParts } from '../binding/fingerprint';
 import { endedError, refreshedLifetime, withActivity } from '../lifetime';
 import { SessionEnder } from '../revocation/session-ender';
 import { SessionFinder } from '../session-finder';
@@ -37,6 +39,8 @@ export interface RefreshRequest extends Delivery {
   refreshToken: string;
   /** The user's, as far as it is known. */
   origin: Origin;
+  /** The only tenant whose tokens count, when that is not the client's. */
+  tenantId?: string;
   /** The client that is calling, if one is. */
   client?: ClientCaller;
   /** The client that the session must belong to. */
@@ -64,6 +68,7 @@ export class Refresher {
     private readonly sessions: SessionRepository,
     private readonly ender: SessionEnder,
     private readonly issuer: TokenIssuer,
+    private readonly drift: Drift,
     private readonly tenants: TenantDirectory,
     private readonly clients: ClientDirectory,
     private readonly geolocation: GeolocationService,
@@ -79,7 +84,7 @@ export class Refresher {
   async refresh(request: RefreshRequest): Promise<Tokens> {
     const now = this.clock.now();
     try {
-      // Three turns at most: each lost swap leaves the token a generation older, or the session ended.
+      // Each lost swap leaves the token a generation older, or the session extended or ended.
       for (;;) {
         const found = await this.read(request, now);
         let decision = decideRefresh(found.session, found.attempt, found.policy, now);
@@ -99,7 +104,10 @@ export class Refresher {
 
   private async read(request: RefreshRequest, at: Date): Promise<Case> {
     const { refreshToken, idempotencyKey, origin, client } = request;
-    const { session, token } = await this.finder.byRefreshToken(refreshToken, client?.tenantId);
+    const { session, token } = await this.finder.byRefreshToken(
+      refreshToken,
+      client?.tenantId ?? request.tenantId,
+    );
     await this.admit(request, session);
     const { id: sessionId, tenantId, userId } = session;
     const { policy } = await this.tenants.byId(tenantId);
@@ -108,6 +116,7 @@ export class Refresher {
       senderHash: sha256(JSON.stringify([origin.ipAddress, origin.userAgent])),
       // Hashed with the token, so that a guessable key cannot be recovered from the database.
       idempotencyKeyHash: idempotencyKey ? sha256(refreshToken + idempotencyKey) : null,
+      fingerprint: shownParts(origin),
     };
     const by = client?.secretHash ? byClient(client, origin) : byUser({ userId, origin });
     return { session, token, attempt, policy, event: { tenantId, userId, sessionId, at, by } };
@@ -149,6 +158,9 @@ export class Refresher {
       case 'refuse':
         await this.audit.record(this.database, { ...found.event, type: 'session.reuse_ignored' });
         throw new ApiError('refresh_token_reused');
+      case 'mismatch':
+        await this.end(found, 'binding_mismatch');
+        throw new ApiError('binding_mismatch');
       case 'expire':
         await this.end(found, 'expired');
         throw new ApiError('session_expired');
@@ -190,6 +202,8 @@ export class Refresher {
     successor: RefreshToken,
     changed: Session,
   ): Promise<Tokens | undefined> {
+    // First, since nothing may fail once the token is spent.
+    await this.drift.compare(session, event.by.origin, event.at);
     const ipAddress = event.by.origin.ipAddress ?? session.ipAddress;
     const next = { ...changed, ipAddress, ...this.geolocation.locate(ipAddress) };
     const write = async (sql: Sql): Promise<Tokens | undefined> => {
@@ -198,7 +212,9 @@ export class Refresher {
         ...event,
         type: 'session.refreshed',
       });
-      return isSwapped ? this.issuer.issue(sql, next, successor, policy, event.at) : undefined;
+      return isSwapped
+        ? this.issuer.issue(sql, next, successor, { policy, now: event.at })
+        : undefined;
     };
     // A JWT is not stored, which leaves one statement and no need for a transaction.
     return policy.accessTokenFormat === 'jwt'

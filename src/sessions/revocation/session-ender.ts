@@ -3,17 +3,18 @@ import type { Counter } from 'prom-client';
 import { AuditService, BY_SYSTEM, type Initiator, type NewEvent } from '../../audit';
 import { Clock, Metrics, plus, type Transaction } from '../../platform';
 import { JWT_HORIZON } from '../../tokens';
+import { KnownDevices } from '../devices/known-devices';
 import { wasRevoked } from '../lifetime';
+import type { Selection } from '../selection';
+import type { UserRef } from '../../users';
 import type { EndReason } from '../session.entity';
-import {
-  type ClientSelection,
-  type EndedSession,
-  type Selection,
-  SessionRepository,
-} from '../session.repository';
+import { type EndedSession, SessionRepository } from '../session.repository';
 import { RevocationBroadcast } from './revocation-broadcast';
 import { RevocationMirror } from './revocation-mirror';
 import { type Revocation, RevocationRepository } from './revocation.repository';
+
+/** No sign of trouble with the device, which so stays trusted. */
+const EVERYDAY: EndReason[] = ['logout', 'evicted', 'expired'];
 
 /** Every way a session ends goes through here. */
 @Injectable()
@@ -25,6 +26,7 @@ export class SessionEnder {
     private readonly revocations: RevocationRepository,
     private readonly mirror: RevocationMirror,
     private readonly broadcast: RevocationBroadcast,
+    private readonly devices: KnownDevices,
     private readonly audit: AuditService,
     private readonly clock: Clock,
     metrics: Metrics,
@@ -35,19 +37,34 @@ export class SessionEnder {
   /** Returns how many live sessions it revoked. This node refuses them as soon as `tx` commits. */
   async end(
     tx: Transaction,
-    selection: Selection | ClientSelection,
+    selection: Selection,
     reason: EndReason,
     by: Initiator,
   ): Promise<number> {
     const now = this.clock.now();
     const ended = await this.sessions.markEnded(tx, selection, reason, now);
-    await this.announce(tx, ended, by, now);
-    return ended.filter(wasRevoked).length;
+    const revoked = ended.filter(wasRevoked);
+    await this.announce(tx, ended, by, now, 'after' in selection ? { scope: 'tenant' } : {});
+    if (!EVERYDAY.includes(reason))
+      await this.devices.distrustAfter(tx, selection, revoked, by, now);
+    return revoked.length;
+  }
+
+  /** For a deleted account. The revocations stay, so its tokens are still refused. */
+  async erase(tx: Transaction, user: UserRef, by: Initiator): Promise<void> {
+    await this.end(tx, user, 'account_deleted', by);
+    await this.sessions.deleteAllOf(tx, user);
   }
 
   /** Tells the audit log and every node of sessions that `tx` has marked or deleted. */
-  async announce(tx: Transaction, ended: EndedSession[], by: Initiator, now: Date): Promise<void> {
-    await this.audit.record(tx, ...ended.map((session) => eventFor(session, by, now)));
+  async announce(
+    tx: Transaction,
+    ended: EndedSession[],
+    by: Initiator,
+    now: Date,
+    details: object = {},
+  ): Promise<void> {
+    await this.audit.record(tx, ...ended.map((session) => eventFor(session, by, now, details)));
 
     // An expired session's tokens have expired too, unless a tighter policy cut it short just now.
     const revocations = ended
@@ -65,9 +82,9 @@ export class SessionEnder {
   }
 }
 
-function eventFor(session: EndedSession, by: Initiator, at: Date): NewEvent {
+function eventFor(session: EndedSession, by: Initiator, at: Date, details: object): NewEvent {
   const about = { tenantId: session.tenantId, userId: session.userId, sessionId: session.id, at };
   return wasRevoked(session)
-    ? { ...about, type: 'session.revoked', by, details: { reason: session.endReason } }
+    ? { ...about, type: 'session.revoked', by, details: { reason: session.endReason, ...details } }
     : { ...about, type: 'session.expired', by: BY_SYSTEM, details: { ended_at: session.endsAt } };
 }

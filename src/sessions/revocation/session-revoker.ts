@@ -1,10 +1,19 @@
 import { Injectable } from '@nestjs/common';
-import { byUser, type Initiator } from '../../audit';
-import { ApiError, type Caller, Database, isUuid, type Origin } from '../../platform';
+import { byAdmin, byUser, type Initiator } from '../../audit';
+import {
+  ApiError,
+  type Caller,
+  Database,
+  isUuid,
+  type Origin,
+  type Transaction,
+} from '../../platform';
 import { UserLocks, type UserRef } from '../../users';
+import { CallerLock } from '../caller-lock';
 import { SessionFinder } from '../session-finder';
 import type { RevocationReason } from '../session.entity';
-import { type ClientSelection, type Selection, SessionRepository } from '../session.repository';
+import type { ClientSelection, UserSelection } from '../selection';
+import { SessionRepository } from '../session.repository';
 import { RevocationMirror } from './revocation-mirror';
 import { SessionEnder } from './session-ender';
 
@@ -15,6 +24,7 @@ export class SessionRevoker {
     private readonly ender: SessionEnder,
     private readonly finder: SessionFinder,
     private readonly locks: UserLocks,
+    private readonly callerLock: CallerLock,
     private readonly sessions: SessionRepository,
     private readonly database: Database,
     private readonly mirror: RevocationMirror,
@@ -27,10 +37,37 @@ export class SessionRevoker {
   }
 
   /** A spent token will do, since presenting one anywhere else would end the session too. */
-  async logOutByRefreshToken(refreshToken: string, origin: Origin): Promise<string> {
-    const { id, tenantId, userId } = (await this.finder.byRefreshToken(refreshToken)).session;
+  async logOutByRefreshToken(
+    refreshToken: string,
+    origin: Origin,
+    within?: string,
+  ): Promise<string> {
+    const { id, tenantId, userId } = (await this.finder.byRefreshToken(refreshToken, within))
+      .session;
     await this.revoke({ tenantId, userId, only: [id] }, 'logout', byUser({ userId, origin }));
     return id;
+  }
+
+  /** Ends the session of a cookie that is about to be overwritten, which nobody could use again. */
+  async logOutReplaced(
+    tx: Transaction,
+    refreshToken: string | undefined,
+    origin: Origin,
+  ): Promise<void> {
+    if (refreshToken === undefined) return;
+    try {
+      const { id, tenantId, userId } = (
+        await this.finder.byRefreshToken(refreshToken, undefined, tx)
+      ).session;
+      await this.ender.end(
+        tx,
+        { tenantId, userId, only: [id] },
+        'logout',
+        byUser({ userId, origin }),
+      );
+    } catch (error) {
+      if (!ApiError.isUnauthorized(error)) throw error;
+    }
   }
 
   async revokeOwn(caller: Caller, sessionId: string): Promise<void> {
@@ -57,7 +94,7 @@ export class SessionRevoker {
     if (!isRevoked) throw new ApiError('session_not_found');
   }
 
-  async revoke(selection: Selection, reason: RevocationReason, by: Initiator): Promise<number> {
+  async revoke(selection: UserSelection, reason: RevocationReason, by: Initiator): Promise<number> {
     const count = await this.locks.hold(selection, (tx) =>
       this.ender.end(tx, selection, reason, by),
     );
@@ -77,12 +114,25 @@ export class SessionRevoker {
     return count;
   }
 
-  private revokeAs(caller: Caller, which: Omit<Selection, keyof UserRef>): Promise<number> {
+  /** Every session in the tenant but the calling one, in batches that each commit by themselves. */
+  async revokeEveryone(admin: Caller): Promise<number> {
+    const { tenantId, sessionId: except } = admin;
+    let count = 0;
+    for (let after: string | null = ''; after !== null;) {
+      const upTo: string | null = await this.sessions.endOfBatch(tenantId, after);
+      const range = { tenantId, after, upTo, except };
+      count += await this.database.transaction((tx) =>
+        this.ender.end(tx, range, 'admin', byAdmin(admin)),
+      );
+      after = upTo;
+    }
+    return count;
+  }
+
+  private revokeAs(caller: Caller, which: Omit<UserSelection, keyof UserRef>): Promise<number> {
     const { tenantId, userId } = caller;
-    return this.locks.hold(caller, async (tx) => {
-      // A thief who has just been signed out must not end the owner's session in return.
-      await this.finder.current(caller, tx);
-      return this.ender.end(tx, { tenantId, userId, ...which }, 'user', byUser(caller));
-    });
+    return this.callerLock.hold(caller, (tx) =>
+      this.ender.end(tx, { tenantId, userId, ...which }, 'user', byUser(caller)),
+    );
   }
 }

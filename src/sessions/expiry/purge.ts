@@ -1,12 +1,13 @@
 import { Injectable } from '@nestjs/common';
-import { AuditService, BY_SYSTEM, type Initiator } from '../audit';
-import { Clock, Config, Database, inBatches, Jobs, Lifecycle, Log } from '../platform';
-import { TenantDirectory } from '../tenants';
-import { OpaqueTokenRepository } from './access-tokens/opaque-token.repository';
-import { Activity } from './activity';
-import { RevocationRepository } from './revocation/revocation.repository';
-import { SessionEnder } from './revocation/session-ender';
-import { SessionRepository } from './session.repository';
+import { AuditService, BY_SYSTEM, type Initiator } from '../../audit';
+import { Clock, Config, Database, inBatches, Jobs, Lifecycle, Log } from '../../platform';
+import { TenantDirectory } from '../../tenants';
+import { OpaqueTokenRepository } from '../access-tokens/opaque-token.repository';
+import { Activity } from '../activity';
+import { KnownDevices } from '../devices/known-devices';
+import { RevocationRepository } from '../revocation/revocation.repository';
+import { SessionEnder } from '../revocation/session-ender';
+import { SessionRepository } from '../session.repository';
 
 export interface Purged {
   sessions: number;
@@ -23,6 +24,7 @@ export class Purge {
     private readonly sessions: SessionRepository,
     private readonly revocations: RevocationRepository,
     private readonly opaqueTokens: OpaqueTokenRepository,
+    private readonly devices: KnownDevices,
     private readonly ender: SessionEnder,
     private readonly activity: Activity,
     private readonly tenants: TenantDirectory,
@@ -50,6 +52,7 @@ export class Purge {
     const now = this.clock.now();
     await inBatches(() => this.revocations.deleteSpentBatch(now), this.lifecycle.stopping);
     await inBatches(() => this.opaqueTokens.deleteExpiredBatch(now), this.lifecycle.stopping);
+    await this.devices.purge(now, this.lifecycle.stopping);
     return total;
   }
 

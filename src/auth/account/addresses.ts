@@ -1,0 +1,82 @@
+import { Injectable } from '@nestjs/common';
+import { AuditService, byUser, ownEvent } from '../../audit';
+import { AccountMail, MailLinks } from '../../notifications';
+import { ApiError, type Caller, Clock, type Origin } from '../../platform';
+import { CallerLock } from '../../sessions';
+import type { Tenant } from '../../tenants';
+import { refOf, UserLocks, UserRepository, UsersService } from '../../users';
+import { discreetly } from '../discreetly';
+
+/** Confirming an account's address, and changing it. */
+@Injectable()
+export class Addresses {
+  constructor(
+    private readonly users: UsersService,
+    private readonly repository: UserRepository,
+    private readonly links: MailLinks,
+    private readonly mail: AccountMail,
+    private readonly locks: UserLocks,
+    private readonly callerLock: CallerLock,
+    private readonly audit: AuditService,
+    private readonly clock: Clock,
+  ) {}
+
+  resend(tenant: Tenant, email: string, origin: Origin): Promise<void> {
+    return discreetly(async () => {
+      const found = await this.repository.findByEmail(tenant.id, email);
+      if (!found || found.emailVerified || !(await this.mail.allows(found))) return;
+      await this.locks.hold(refOf(found), async (tx) => {
+        const user = await this.repository.find(refOf(found), tx);
+        const cause = { by: byUser({ userId: null, origin }), at: this.clock.now() };
+        if (user?.email === email) await this.mail.send(tx, 'confirmAddress', user, cause);
+      });
+    });
+  }
+
+  /** Whether the address is taken is told only to whoever opens its mailbox. */
+  requestChange(caller: Caller, email: string): Promise<void> {
+    return this.callerLock.hold(caller, async (tx) => {
+      const user = await this.users.get(caller, tx);
+      if (email === user.email)
+        throw ApiError.invalid({
+          field: 'email',
+          message: 'is already the address of this account',
+        });
+      const moved = { ...user, email, emailVerified: false };
+      if (!(await this.mail.allows(moved))) return;
+
+      const event = ownEvent('user.email_change_requested', caller, this.clock.now());
+      await this.audit.record(tx, event);
+      // An earlier request may have had a typo, and gone to a stranger.
+      await this.links.void(tx, user, 'change-address');
+      await this.mail.send(tx, 'confirmNewAddress', moved, event);
+    });
+  }
+
+  /** Resolves to the id of the account's tenant. */
+  async confirm(token: string, origin: Origin): Promise<string> {
+    const link = await this.links.find(token, 'confirm', 'change-address');
+    const { tenantId, email } = link;
+
+    await this.links.spend(link, async (tx, user) => {
+      const event = {
+        ...refOf(user),
+        at: this.clock.now(),
+        by: byUser({ userId: user.id, origin }),
+      };
+      if (link.purpose === 'confirm') {
+        if (email !== user.email) throw new ApiError('invalid_link');
+        await this.audit.record(tx, { ...event, type: 'user.email_verified' });
+      } else {
+        if (await this.repository.claimEmail(tx, tenantId, email))
+          throw new ApiError('email_taken');
+        await this.links.voidPending(tx, user);
+        await this.audit.record(tx, { ...event, type: 'user.email_changed' });
+        await this.mail.send(tx, 'addressChanged', user, event, [['New address', email]]);
+      }
+      await this.links.void(tx, user, 'confirm');
+      await this.repository.update(tx, user, { email, emailVerified: true });
+    });
+    return tenantId;
+  }
+}

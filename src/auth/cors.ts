@@ -1,0 +1,58 @@
+import { Injectable } from '@nestjs/common';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { AppRequest } from '../platform';
+import { slugIn, type Tenant, TenantDirectory } from '../tenants';
+
+const PREFLIGHT = {
+  'Access-Control-Allow-Methods': 'GET, POST, PATCH, DELETE',
+  'Access-Control-Allow-Headers':
+    'Authorization, Content-Type, Idempotency-Key, X-Device-Id, X-Tenant',
+  'Access-Control-Max-Age': 600,
+};
+const EXPOSED =
+  'Retry-After, WWW-Authenticate, X-RateLimit-Limit, X-RateLimit-Remaining, X-RateLimit-Reset';
+
+/** Lets pages on a tenant's `cors_origins` read its replies. Cookies have a check of their own. */
+@Injectable()
+export class Cors {
+  constructor(private readonly tenants: TenantDirectory) {}
+
+  attach(fastify: FastifyInstance): void {
+    fastify.addHook('onRequest', (request, reply, done) => {
+      if (isPreflight(request)) void reply.status(204).headers(PREFLIGHT).send();
+      else done();
+    });
+    // Only now is it known whose token the request carried.
+    fastify.addHook('onSend', (request, reply, payload, done) => {
+      const { origin } = request.headers;
+      void reply.header('Vary', 'Origin');
+      if (
+        origin &&
+        this.tenantsOf(request).some(({ policy }) => policy.corsOrigins.includes(origin))
+      ) {
+        void reply.headers({
+          'Access-Control-Allow-Origin': origin,
+          'Access-Control-Allow-Credentials': 'true',
+          'Access-Control-Expose-Headers': EXPOSED,
+        });
+      }
+      done(null, payload);
+    });
+  }
+
+  /** A preflight names no tenant, and nor does a token that was refused, yet the page must read both. */
+  private tenantsOf(request: FastifyRequest): Tenant[] {
+    const { caller, headers, body } = request as AppRequest;
+    const tenants = this.tenants.known();
+    if (caller) return tenants.filter(({ id }) => id === caller.tenantId);
+    const hasToken =
+      headers.authorization !== undefined ||
+      ['refresh_token', 'token'].some((field) => field in Object(body));
+    const isUnnamed = isPreflight(request) || (hasToken && !headers['x-tenant']);
+    return isUnnamed ? tenants : tenants.filter(({ slug }) => slug === slugIn(request));
+  }
+}
+
+function isPreflight({ method, headers }: FastifyRequest): boolean {
+  return method === 'OPTIONS' && headers['access-control-request-method'] !== undefined;
+}

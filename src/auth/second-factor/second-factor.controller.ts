@@ -1,0 +1,42 @@
+import { Body, Controller, Delete, Post } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import { AccountHolder, type Caller, CurrentCaller, MessageDto, Route, Sudo } from '../../platform';
+import { SecondFactor } from './second-factor';
+import { CodeDto, RecoveryCodesDto, TotpSecretDto } from './second-factor.dto';
+
+@ApiTags('Second factor')
+@Controller('auth/mfa/totp')
+export class SecondFactorController {
+  constructor(private readonly secondFactor: SecondFactor) {}
+
+  @Post()
+  @AccountHolder()
+  @Sudo()
+  @Route('Get a secret for an authenticator app', TotpSecretDto)
+  async begin(@CurrentCaller() caller: Caller): Promise<TotpSecretDto> {
+    const { secret, uri } = await this.secondFactor.begin(caller);
+    return { secret, otpauth_uri: uri };
+  }
+
+  @Post('confirm')
+  @AccountHolder()
+  @Sudo()
+  @Route('Switch the second factor on, with a code from the app', RecoveryCodesDto, {
+    errors: ['invalid_code/signed_in', 'mfa_not_started'],
+  })
+  async confirm(
+    @CurrentCaller() caller: Caller,
+    @Body() { code }: CodeDto,
+  ): Promise<RecoveryCodesDto> {
+    return { recovery_codes: await this.secondFactor.confirm(caller, code) };
+  }
+
+  @Delete()
+  @AccountHolder()
+  @Sudo()
+  @Route('Switch the second factor off', MessageDto)
+  async remove(@CurrentCaller() caller: Caller): Promise<MessageDto> {
+    await this.secondFactor.removeOwn(caller);
+    return { message: 'The second factor is off.' };
+  }
+}

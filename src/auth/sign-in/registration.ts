@@ -1,0 +1,80 @@
+import { Injectable } from '@nestjs/common';
+import { BY_SYSTEM, byUser } from '../../audit';
+import { AccountMail } from '../../notifications';
+import { ApiError, Database, type Origin, type Transaction } from '../../platform';
+import type { Tenant } from '../../tenants';
+import {
+  type CredentialsDto,
+  refOf,
+  type User,
+  UserLocks,
+  UserRepository,
+  UsersService,
+} from '../../users';
+import { AccountEraser } from '../account/account-eraser';
+import { discreetly } from '../discreetly';
+
+@Injectable()
+export class Registration {
+  constructor(
+    private readonly users: UsersService,
+    private readonly repository: UserRepository,
+    private readonly eraser: AccountEraser,
+    private readonly mail: AccountMail,
+    private readonly locks: UserLocks,
+    private readonly database: Database,
+  ) {}
+
+  /** Undefined where addresses must be confirmed: only the mailbox then learns what came of it. */
+  async register(
+    tenant: Tenant,
+    credentials: CredentialsDto,
+    origin: Origin,
+  ): Promise<User | undefined> {
+    if (!tenant.policy.allowRegistration) throw new ApiError('registration_closed');
+    const user = await this.users.draft(tenant, credentials);
+    if (tenant.policy.requireVerifiedEmail) {
+      await discreetly(() => this.registerOrReplace(user, origin));
+      return undefined;
+    }
+    await this.database.transaction((tx) => this.insert(tx, user, origin, true));
+    return user;
+  }
+
+  private async registerOrReplace(user: User, origin: Origin): Promise<void> {
+    const mayMail = await this.mail.allows(user);
+    const expected = await this.repository.findByEmail(user.tenantId, user.email);
+    await this.locks.hold(refOf(expected ?? user), async (tx) => {
+      const holder = await this.repository.claimEmail(tx, user.tenantId, user.email);
+      if (!holder) return this.insert(tx, user, origin, mayMail);
+      // Replacing an account without a mail would void the only link that its owner has.
+      if (!mayMail || holder.id !== expected?.id || holder.disabled) return;
+
+      if (!isReplaceable(holder)) {
+        const cause = { by: byUser({ userId: null, origin }), at: user.createdAt };
+        return this.mail.send(tx, 'alreadyRegistered', holder, cause);
+      }
+      await this.eraser.erase(tx, holder, BY_SYSTEM);
+      return this.insert(tx, user, origin, true);
+    });
+  }
+
+  private async insert(
+    tx: Transaction,
+    user: User,
+    origin: Origin,
+    withMail: boolean,
+  ): Promise<void> {
+    const by = byUser({ userId: user.id, origin });
+    await this.users.insert(tx, user, by);
+    if (withMail) await this.mail.send(tx, 'confirmAddress', user, { by, at: user.createdAt });
+  }
+}
+
+/**
+ * An unconfirmed account that was in use before the policy required confirming is somebody's, and a
+ * stranger must not be able to delete it. The owner of its mailbox can take it over by a reset.
+ */
+function isReplaceable({ emailVerified, countries, role }: User): boolean {
+  return !emailVerified && countries === null && role !== 'admin';
+}

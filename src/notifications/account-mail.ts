@@ -1,0 +1,43 @@
+import { Injectable } from '@nestjs/common';
+import { Config, Counters, type Sql } from '../platform';
+import type { User } from '../users';
+import { type Cause, Composer } from './letters/composer';
+import type { Fact } from './letters/letter';
+import type { TemplateName } from './letters/templates';
+import { Outbox } from './outbox/outbox';
+
+/** Mail that a route sends by name, where an event alone does not say what to send or to whom. */
+@Injectable()
+export class AccountMail {
+  constructor(
+    private readonly composer: Composer,
+    private readonly outbox: Outbox,
+    private readonly counters: Counters,
+    private readonly config: Config,
+  ) {}
+
+  /** To `user.email`. */
+  async send(
+    sql: Sql,
+    name: TemplateName,
+    user: User,
+    cause: Cause,
+    particulars?: Fact[],
+  ): Promise<void> {
+    await this.outbox.add(
+      sql,
+      [await this.composer.compose(sql, name, user, cause, particulars)],
+      cause.at,
+    );
+  }
+
+  /**
+   * Counts one mail that a stranger can ask for, and says whether it is within the cap. Alerts
+   * never ask, so no flood can suppress one.
+   */
+  async allows({ tenantId, email }: User): Promise<boolean> {
+    if (!this.config.rateLimitsOn) return true;
+    const { limit, window } = this.config.rates.mail;
+    return (await this.counters.add(`mail ${tenantId} ${email}`, 1, window)).hits <= limit;
+  }
+}

@@ -1,0 +1,87 @@
+import { Injectable } from '@nestjs/common';
+import { AuditService, type NewEvent } from '../audit';
+import type { Sql } from '../platform';
+import { type Session, SessionRepository } from '../sessions';
+import { UserRepository } from '../users';
+import { alertFor, isFromElsewhere } from './alert-rules';
+import { describeSession, describeTime } from './letters/circumstances';
+import { Composer } from './letters/composer';
+import type { Fact } from './letters/letter';
+import type { TemplateName } from './letters/templates';
+import { Outbox, type Posting } from './outbox/outbox';
+
+const MAX_SESSIONS_NAMED = 10;
+
+interface Alert {
+  name: TemplateName;
+  event: NewEvent;
+  sessions: Session[];
+}
+
+/** Turns audit events into mail. Events that are recorded together make one mail for each user. */
+@Injectable()
+export class Alerts {
+  constructor(
+    private readonly users: UserRepository,
+    private readonly sessions: SessionRepository,
+    private readonly composer: Composer,
+    private readonly outbox: Outbox,
+    audit: AuditService,
+  ) {
+    audit.listen((sql, events) => this.tellOf(sql, events));
+  }
+
+  private async tellOf(sql: Sql, events: NewEvent[]): Promise<void> {
+    const alerts = await this.byUser(sql, events);
+    const [first] = alerts.values();
+    if (!first) return;
+
+    const postings: Posting[] = [];
+    for (const user of await this.users.findAll([...alerts.keys()], sql)) {
+      const alert = alerts.get(user.id);
+      // A client may use, as an id of its own, that of an account in another tenant.
+      if (alert?.event.tenantId !== user.tenantId) continue;
+      postings.push(
+        await this.composer.compose(sql, alert.name, user, alert.event, particularsOf(alert)),
+      );
+    }
+    await this.outbox.add(sql, postings, first.event.at);
+  }
+
+  private async byUser(sql: Sql, events: NewEvent[]): Promise<Map<string, Alert>> {
+    const ending = events.filter(
+      (event) => ['session.revoked', 'session.expiring'].includes(event.type) && alertFor(event),
+    );
+    const found =
+      ending.length > 0
+        ? await this.sessions.findAll(
+            sql,
+            ending.flatMap(({ sessionId }) => sessionId ?? []),
+          )
+        : [];
+    const sessions = new Map(found.map((session) => [session.id, session]));
+
+    const alerts = new Map<string, Alert>();
+    for (const event of events) {
+      const [name, session] = [alertFor(event), sessions.get(event.sessionId ?? '')];
+      if (!name || !event.userId) continue;
+      if (name === 'signedOut' && !(session && isFromElsewhere(event, session))) continue;
+      const alert = alerts.get(event.userId) ?? { name, event, sessions: [] };
+      if (session) alert.sessions.push(session);
+      alerts.set(event.userId, alert);
+    }
+    return alerts;
+  }
+}
+
+function particularsOf({ name, sessions }: Alert): Fact[] {
+  const facts = sessions
+    .slice(0, MAX_SESSIONS_NAMED)
+    .map((session): Fact =>
+      name === 'expiring'
+        ? ['Session', `${describeSession(session)}, until ${describeTime(session.expiresAt)}`]
+        : ['Signed out', describeSession(session)],
+    );
+  const rest = sessions.length - facts.length;
+  return rest > 0 ? [...facts, ['And', `${rest} more`]] : facts;
+}

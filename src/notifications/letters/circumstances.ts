@@ -1,0 +1,62 @@
+import { Injectable } from '@nestjs/common';
+import type { NewEvent } from '../../audit';
+import { describePlace, GeolocationService } from '../../geolocation';
+import { Config, describeDevice } from '../../platform';
+import type { Session } from '../../sessions';
+import { DEFAULT_TENANT, TenantDirectory } from '../../tenants';
+import type { User } from '../../users';
+import type { Fact } from './letter';
+
+const times = new Intl.DateTimeFormat('en-GB', {
+  dateStyle: 'long',
+  timeStyle: 'short',
+  timeZone: 'UTC',
+});
+
+/**
+ * Puts who, where and when into words. A device's given name is left out: whoever signs in chooses
+ * it, and a thief must not get to write a line of the alert about them.
+ */
+@Injectable()
+export class Circumstances {
+  constructor(
+    private readonly geolocation: GeolocationService,
+    private readonly tenants: TenantDirectory,
+    private readonly config: Config,
+  ) {}
+
+  async of({ by, at }: Pick<NewEvent, 'by' | 'at'>, user: User): Promise<Fact[]> {
+    const { ipAddress, userAgent } = by.origin;
+    const slug = await this.slugOf(user);
+    const site = `${new URL(this.config.publicUrl).host}${slug ? ` (${slug})` : ''}`;
+    const facts: Fact[] = [['Account', `${user.email} at ${site}`]];
+
+    if (by.actor.type === 'admin') facts.push(['By', 'an administrator']);
+    else if (ipAddress ?? userAgent) {
+      const place = describePlace({ ...this.geolocation.locate(ipAddress), ipAddress });
+      facts.push(
+        ['Device', describeDevice(userAgent).info],
+        ['Place', ipAddress ? `${place} (${ipAddress})` : place],
+      );
+    }
+    return [...facts, ['Time', describeTime(at)]];
+  }
+
+  async accountPageOf(user: User): Promise<string> {
+    const slug = await this.slugOf(user);
+    return `${this.config.publicUrl}/account${slug ? `?tenant=${slug}` : ''}`;
+  }
+
+  private async slugOf({ tenantId }: User): Promise<string | undefined> {
+    const { slug } = await this.tenants.byId(tenantId);
+    return slug === DEFAULT_TENANT ? undefined : slug;
+  }
+}
+
+export function describeTime(time: Date): string {
+  return `${times.format(time)} UTC`;
+}
+
+export function describeSession(session: Session): string {
+  return `${session.deviceInfo}, ${describePlace(session)}`;
+}

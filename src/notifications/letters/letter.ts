@@ -1,0 +1,55 @@
+export type Fact = [label: string, value: string];
+
+/** What a mail says. All of it is plain text. */
+export interface Letter {
+  subject: string;
+  /** What happened. */
+  lead: string;
+  /** On which device, where and when. */
+  facts: Fact[];
+  /** What to do. */
+  advice: string;
+  action: { label: string; url: string };
+  /** What to know of the link. */
+  note?: string;
+}
+
+export interface Mail {
+  to: string;
+  subject: string;
+  text: string;
+  html: string;
+}
+
+export function render(letter: Letter, to: string): Mail {
+  return { to, subject: letter.subject, text: asText(letter), html: asHtml(letter) };
+}
+
+function asText({ lead, facts, advice, action, note }: Letter): string {
+  const table = facts.map(([label, value]) => `  ${label}: ${value}`).join('\n');
+  return `${[lead, table, advice, `${action.label}:\n${action.url}`, note].filter(Boolean).join('\n\n')}\n`;
+}
+
+function asHtml({ subject, lead, facts, advice, action, note = '' }: Letter): string {
+  const rows = facts.map(
+    ([label, value]) =>
+      `<tr><td style="padding:2px 16px 2px 0;color:#59636e">${escape(label)}</td><td>${escape(value)}</td></tr>`,
+  );
+  return `<!doctype html>
+<html lang="en">
+<head><meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>${escape(subject)}</title></head>
+<body style="max-width:560px;margin:24px auto;padding:0 16px;font:16px/1.5 system-ui,sans-serif">
+<h1 style="font-size:20px">${escape(subject)}</h1>
+<p>${escape(lead)}</p>
+<table role="presentation" style="border-spacing:0">${rows.join('')}</table>
+<p>${escape(advice)}</p>
+<p><a href="${escape(action.url)}" style="display:inline-block;padding:10px 18px;border-radius:6px;background:#1f2328;color:#fff;text-decoration:none">${escape(action.label)}</a></p>
+<p style="font-size:14px;color:#59636e">${escape(note)}</p>
+</body>
+</html>
+`;
+}
+
+function escape(text: string): string {
+  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}

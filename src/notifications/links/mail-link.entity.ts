@@ -1,0 +1,30 @@
+import { Column, Entity, ForeignKey, Index, PrimaryGeneratedColumn } from 'typeorm';
+import { User } from '../../users';
+
+export type LinkPurpose = 'confirm' | 'change-address' | 'reset' | 'disown';
+
+/** A link in a mail. The row goes when the link is used or voided. */
+@Entity('mail_links')
+@Index('mail_links_by_token', ['tokenHash'], { unique: true })
+@Index('mail_links_by_user', ['userId'])
+@Index('mail_links_by_expiry', ['expiresAt'])
+export class MailLink {
+  /** Says which of two alerts came later, whatever the clocks of their nodes said. */
+  @PrimaryGeneratedColumn('identity', { type: 'bigint', generatedIdentity: 'ALWAYS' })
+  seq!: string;
+
+  @Column('bytea') tokenHash!: Buffer;
+  @Column('uuid') tenantId!: string;
+
+  @Column('uuid')
+  @ForeignKey(() => User, { name: 'mail_links_user', onDelete: 'CASCADE' })
+  userId!: string;
+
+  @Column('text') purpose!: LinkPurpose;
+  /** Where it was sent, and whether that address had been confirmed by then. */
+  @Column('text') email!: string;
+  @Column('boolean') emailVerified!: boolean;
+  /** The time of the event that it tells of. */
+  @Column('timestamptz') createdAt!: Date;
+  @Column('timestamptz') expiresAt!: Date;
+}

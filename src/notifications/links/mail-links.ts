@@ -1,0 +1,111 @@
+import { Injectable } from '@nestjs/common';
+import { In, MoreThan } from 'typeorm';
+import {
+  ApiError,
+  BATCH_SIZE,
+  Clock,
+  Config,
+  Database,
+  DAY,
+  HOUR,
+  inBatches,
+  Jobs,
+  Lifecycle,
+  plus,
+  randomToken,
+  sha256,
+  type Sql,
+  type Transaction,
+} from '../../platform';
+import { type User, UserLocks, UsersService } from '../../users';
+import { type LinkPurpose, MailLink } from './mail-link.entity';
+
+const KINDS: Record<LinkPurpose, { page: string; lifetime: number }> = {
+  confirm: { page: 'verify-email', lifetime: DAY },
+  'change-address': { page: 'verify-email', lifetime: DAY },
+  reset: { page: 'reset-password', lifetime: HOUR },
+  disown: { page: 'disown', lifetime: 7 * DAY },
+};
+
+@Injectable()
+export class MailLinks {
+  constructor(
+    private readonly users: UsersService,
+    private readonly locks: UserLocks,
+    private readonly database: Database,
+    private readonly config: Config,
+    private readonly clock: Clock,
+    lifecycle: Lifecycle,
+    jobs: Jobs,
+  ) {
+    jobs.every(config.cleanupInterval, 'link-purge', async () => {
+      await inBatches(() => this.deleteExpiredBatch(), lifecycle.stopping);
+    });
+  }
+
+  /** The token goes in the fragment, which no browser or mail scanner sends to a server. */
+  async issue(sql: Sql, purpose: LinkPurpose, user: User, at: Date): Promise<string> {
+    const { id: userId, tenantId, email, emailVerified } = user;
+    const { page, lifetime } = KINDS[purpose];
+    const token = randomToken();
+    const link = { tenantId, userId, purpose, email, emailVerified, tokenHash: sha256(token) };
+    await sql.use((manager) =>
+      manager.insert(MailLink, { ...link, createdAt: at, expiresAt: plus(at, lifetime) }),
+    );
+    return `${this.config.publicUrl}/account/${page}#token=${token}`;
+  }
+
+  /** Spends nothing. */
+  async find(token: string, ...purposes: LinkPurpose[]): Promise<MailLink> {
+    const where = {
+      tokenHash: sha256(token),
+      purpose: In(purposes),
+      expiresAt: MoreThan(this.clock.now()),
+    };
+    const link = await this.database.use((manager) => manager.findOneBy(MailLink, where));
+    if (!link) throw new ApiError('invalid_link');
+    return link;
+  }
+
+  /** Under the user's lock. If `work` throws, the link is not spent. */
+  spend<T>(link: MailLink, work: (tx: Transaction, user: User) => Promise<T>): Promise<T> {
+    return this.locks.hold(link, async (tx) => {
+      const { affected } = await tx.use((manager) => manager.delete(MailLink, { seq: link.seq }));
+      if (!affected) throw new ApiError('invalid_link');
+      return work(tx, await this.users.get(link, tx));
+    });
+  }
+
+  /** After a change of password or address. "This wasn't me" survives, or a thief would void it. */
+  voidPending(sql: Sql, user: User): Promise<void> {
+    return this.void(sql, user, 'reset', 'change-address');
+  }
+
+  async void(sql: Sql, { id: userId }: User, ...purposes: LinkPurpose[]): Promise<void> {
+    await sql.use((manager) => manager.delete(MailLink, { userId, purpose: In(purposes) }));
+  }
+
+  /** Later alerts may have gone to an address of the thief's. */
+  async voidAlertsAfter(sql: Sql, { userId, seq }: MailLink): Promise<void> {
+    await sql.use((manager) =>
+      manager.delete(MailLink, { userId, purpose: 'disown', seq: MoreThan(seq) }),
+    );
+  }
+
+  allOf({ id: userId }: User): Promise<MailLink[]> {
+    return this.database.use((manager) =>
+      manager.find(MailLink, { where: { userId }, order: { seq: 'DESC' } }),
+    );
+  }
+
+  private async deleteExpiredBatch(): Promise<number> {
+    const deleted = await this.database.query(
+      `DELETE FROM mail_links WHERE seq = ANY(ARRAY(
+         SELECT seq FROM mail_links WHERE expires_at <= $1
+         ORDER BY expires_at LIMIT ${BATCH_SIZE} FOR UPDATE SKIP LOCKED
+       )) RETURNING 1`,
+      [this.clock.now()],
+    );
+    return deleted.length;
+  }
+}

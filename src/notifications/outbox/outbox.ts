@@ -1,0 +1,57 @@
+import { Injectable } from '@nestjs/common';
+import { randomUUID } from 'node:crypto';
+import { Database, type Sql } from '../../platform';
+import { DataKey } from '../../tokens';
+import type { User } from '../../users';
+import { type Letter, type Mail, render } from '../letters/letter';
+import { QueuedMail } from './queued-mail.entity';
+
+export type Claimed = Pick<QueuedMail, 'id' | 'sealedMail' | 'attempts' | 'createdAt'>;
+
+export interface Posting {
+  user: User;
+  letter: Letter;
+}
+
+/** Mail is queued in the transaction of its event, so that there is never one without the other. */
+@Injectable()
+export class Outbox {
+  constructor(
+    private readonly dataKey: DataKey,
+    private readonly database: Database,
+  ) {}
+
+  async add(sql: Sql, postings: Posting[], at: Date): Promise<void> {
+    const rows = postings.map(({ user, letter }): QueuedMail => {
+      const id = randomUUID();
+      const mail = Buffer.from(JSON.stringify(render(letter, user.email)));
+      const sealedMail = this.dataKey.key.seal('mail', id, mail);
+      return { id, userId: user.id, sealedMail, attempts: 0, createdAt: at, dueAt: at };
+    });
+    if (rows.length > 0) await sql.use((manager) => manager.insert(QueuedMail, rows));
+  }
+
+  /** Takes mail that is due, and keeps other nodes off it `until` then. No lock is held while sending. */
+  claim(count: number, now: Date, until: Date): Promise<Claimed[]> {
+    return this.database.query(
+      `UPDATE mail_outbox SET due_at = $2, attempts = attempts + 1 WHERE id = ANY(ARRAY(
+         SELECT id FROM mail_outbox WHERE due_at <= $1 ORDER BY due_at LIMIT $3 FOR UPDATE SKIP LOCKED
+       )) RETURNING id, sealed_mail AS "sealedMail", attempts, created_at AS "createdAt"`,
+      [now, until, count],
+    );
+  }
+
+  open({ id, sealedMail }: Claimed): Mail {
+    const json = this.dataKey.key.open('mail', id, sealedMail);
+    if (!json) throw new Error('A queued mail does not open under the data key.');
+    return JSON.parse(json.toString()) as Mail;
+  }
+
+  async postpone({ id }: Claimed, dueAt: Date): Promise<void> {
+    await this.database.use((manager) => manager.update(QueuedMail, { id }, { dueAt }));
+  }
+
+  async remove({ id }: Claimed): Promise<void> {
+    await this.database.use((manager) => manager.delete(QueuedMail, { id }));
+  }
+}

@@ -1,0 +1,94 @@
+import { Injectable, type OnModuleDestroy } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { AuditService, BY_SYSTEM } from '../../audit';
+import { GeolocationService } from '../../geolocation';
+import { BATCH_SIZE, Database, describeDevice, Jobs, type Origin } from '../../platform';
+import { type Baseline, DriftRepository } from './drift.repository';
+import { familyOf, isMismatch, shownParts } from './fingerprint';
+
+const REVIEW_INTERVAL = 250;
+const MAX_SIGHTINGS = 50_000;
+
+interface Sighting {
+  sessionId: string;
+  origin: Origin;
+  at: number;
+}
+
+/** Records an anomaly when a session turns up in another browser or country, or too far away. */
+@Injectable()
+export class Drift implements OnModuleDestroy {
+  private readonly seen = new LRUCache<string, true>({ max: MAX_SIGHTINGS });
+  private readonly unreviewed: Sighting[] = [];
+
+  constructor(
+    private readonly repository: DriftRepository,
+    private readonly geolocation: GeolocationService,
+    private readonly audit: AuditService,
+    private readonly database: Database,
+    jobs: Jobs,
+  ) {
+    jobs.every(REVIEW_INTERVAL, 'drift', () => this.review());
+  }
+
+  /** For token checks, which may not read the row. What is new to this node is compared shortly. */
+  note(sessionId: string, origin: Origin, at: number): void {
+    const key = `${sessionId} ${origin.ipAddress ?? ''} ${describeDevice(origin.userAgent).info}`;
+    if (this.seen.get(key) || this.unreviewed.length >= MAX_SIGHTINGS) return;
+    this.seen.set(key, true);
+    this.unreviewed.push({ sessionId, origin, at });
+  }
+
+  async review(): Promise<void> {
+    while (this.unreviewed.length > 0) {
+      const batch = this.unreviewed.splice(0, BATCH_SIZE);
+      try {
+        const rows = await this.repository.baselines(batch.map(({ sessionId }) => sessionId));
+        const baselines = new Map(rows.map((row) => [row.id, row]));
+        for (const { sessionId, origin, at } of batch) {
+          const baseline = baselines.get(sessionId);
+          if (baseline) await this.compare(baseline, origin, new Date(at));
+        }
+      } catch (error) {
+        this.unreviewed.unshift(...batch);
+        throw error;
+      }
+    }
+  }
+
+  async compare(session: Baseline, origin: Origin, at: Date): Promise<void> {
+    const [previous, { family }] = [familyOf(session), shownParts(origin)];
+    const { city, country } = this.geolocation.locate(origin.ipAddress);
+    const isAbroad = country !== null && session.country !== null && country !== session.country;
+    const places = { country, previous_country: session.country };
+    const record = async (change: string, details: Record<string, unknown>): Promise<void> => {
+      if (session.noticed?.includes(change)) return;
+      const { id: sessionId, tenantId, userId } = session;
+      await this.audit.recordChange(this.database, this.repository.notice(sessionId, change), {
+        type: 'session.anomaly',
+        tenantId,
+        userId,
+        sessionId,
+        at,
+        by: { ...BY_SYSTEM, origin },
+        details: { ...details, ...places },
+      });
+    };
+
+    if (isAbroad || isMismatch({ family: previous }, { family })) {
+      const details = { kind: 'fingerprint_changed', previous_device_info: previous };
+      await record(`${family ?? previous ?? ''} in ${country ?? ''}`, details);
+    }
+    const from = { ipAddress: session.ipAddress, at: session.lastRefreshedAt ?? session.createdAt };
+    const distance = this.geolocation.impossibleTravel(from, { ipAddress: origin.ipAddress, at });
+    if (distance) {
+      const details = { kind: 'impossible_travel', distance_km: distance };
+      await record(`travel to ${city ?? ''} in ${country ?? ''}`, details);
+    }
+  }
+
+  /** The database may be the reason for stopping, and an anomaly is not worth a failed shutdown. */
+  async onModuleDestroy(): Promise<void> {
+    await this.review().catch(() => undefined);
+  }
+}

@@ -1,0 +1,83 @@
+import { Injectable } from '@nestjs/common';
+import { In } from 'typeorm';
+import { BATCH_SIZE, Database, type Sql } from '../../platform';
+import type { UserRef } from '../../users';
+import { KnownDevice } from './known-device.entity';
+
+/** Which of a tenant's devices. Each field that is given narrows it. */
+export interface DeviceFilter {
+  tenantId: string;
+  userId?: string;
+  ids?: string[];
+  /** A range of user ids, as in `RangeSelection`. */
+  after?: string;
+  upTo?: string | null;
+  /** A session, whose device is spared. */
+  except?: string;
+}
+
+@Injectable()
+export class KnownDeviceRepository {
+  constructor(private readonly database: Database) {}
+
+  /** Latest sign-in first. */
+  allOf({ tenantId, userId }: UserRef, sql: Sql = this.database): Promise<KnownDevice[]> {
+    return sql.use((manager) =>
+      manager.find(KnownDevice, { where: { tenantId, userId }, order: { lastSeenAt: 'DESC' } }),
+    );
+  }
+
+  async trustedIds({ tenantId, userId }: UserRef, now: Date): Promise<Set<string>> {
+    const rows = await this.database.query<{ id: string }>(
+      'SELECT id FROM known_devices WHERE tenant_id = $1 AND user_id = $2 AND trusted_until > $3',
+      [tenantId, userId, now],
+    );
+    return new Set(rows.map(({ id }) => id));
+  }
+
+  async insert(sql: Sql, device: KnownDevice): Promise<void> {
+    await sql.use((manager) => manager.insert(KnownDevice, device));
+  }
+
+  async update(sql: Sql, id: string, changes: Partial<KnownDevice>): Promise<void> {
+    await sql.use((manager) => manager.update(KnownDevice, { id }, changes));
+  }
+
+  /** Returns those that had been trusted until now. */
+  distrust(
+    sql: Sql,
+    filter: DeviceFilter,
+    now: Date,
+  ): Promise<Pick<KnownDevice, 'id' | 'userId'>[]> {
+    const { tenantId, userId, ids, after, upTo, except } = filter;
+    return sql.query(
+      `UPDATE known_devices SET trusted_until = NULL
+       WHERE tenant_id = $1 AND trusted_until > $2
+         AND ($3::text IS NULL OR user_id = $3) AND ($4::uuid[] IS NULL OR id = ANY($4))
+         AND ($5::text IS NULL OR user_id > $5) AND ($6::text IS NULL OR user_id <= $6)
+         AND id IS DISTINCT FROM (SELECT known_device_id FROM sessions WHERE id = $7)
+       RETURNING id, user_id AS "userId"`,
+      [tenantId, now, userId, ids, after, upTo, except],
+    );
+  }
+
+  /** All of the user's, unless given ids. Returns how many. */
+  async delete(sql: Sql, { tenantId, userId }: UserRef, ids?: string[]): Promise<number> {
+    const { affected } = await sql.use((manager) =>
+      manager.delete(KnownDevice, { tenantId, userId, ...(ids && { id: In(ids) }) }),
+    );
+    return affected ?? 0;
+  }
+
+  async deleteUnseenBatch(since: Date, now: Date): Promise<number> {
+    const deleted = await this.database.query(
+      `DELETE FROM known_devices WHERE id = ANY(ARRAY(
+         SELECT id FROM known_devices
+         WHERE last_seen_at < $1 AND (trusted_until IS NULL OR trusted_until <= $2)
+         ORDER BY last_seen_at LIMIT ${BATCH_SIZE} FOR UPDATE SKIP LOCKED
+       )) RETURNING 1`,
+      [since, now],
+    );
+    return deleted.length;
+  }
+}

@@ -1,0 +1,58 @@
+import { createParamDecorator, Injectable } from '@nestjs/common';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { ApiError, ChoiceField, Config } from '../../platform';
+import type { Tenant } from '../../tenants';
+import { CookieJar, hasRefreshCookie } from './cookie-jar';
+
+const TRANSPORTS = ['body', 'cookie'] as const;
+export type Transport = (typeof TRANSPORTS)[number];
+
+export function TransportField(): PropertyDecorator {
+  return ChoiceField(TRANSPORTS, {
+    optional: true,
+    description:
+      'With `cookie`, refresh and device tokens travel in HttpOnly cookies, never in a body.',
+  });
+}
+
+/** Unlike Nest's own decorator, this leaves sending the reply to Nest. */
+export const CurrentReply = createParamDecorator((_: unknown, context) =>
+  context.switchToHttp().getResponse<FastifyReply>(),
+);
+
+/** Whether a request with no token in its body means the one in a cookie. */
+export function isFromBrowser({ headers }: FastifyRequest): boolean {
+  return headers.origin !== undefined || hasRefreshCookie(headers.cookie);
+}
+
+/** The only way to a cookie, so that none is read or set for a foreign origin. */
+@Injectable()
+export class Cookies {
+  private readonly ownOrigin: string;
+
+  constructor(config: Config) {
+    this.ownOrigin = new URL(config.publicUrl).origin;
+  }
+
+  /** Undefined under body transport. */
+  jarFor(
+    transport: Transport | undefined,
+    tenant: Tenant,
+    reply: FastifyReply,
+  ): CookieJar | undefined {
+    return transport === 'cookie' ? this.open(tenant, reply) : undefined;
+  }
+
+  open(tenant: Tenant, reply: FastifyReply): CookieJar {
+    if (!this.admits(tenant, reply)) {
+      const detail = `Call from ${this.ownOrigin} (PUBLIC_URL), or from one of the tenant's cors_origins.`;
+      throw new ApiError('origin_not_allowed', { detail });
+    }
+    return new CookieJar(tenant, reply, this.ownOrigin.startsWith('https:'));
+  }
+
+  admits({ policy }: Tenant, { request }: FastifyReply): boolean {
+    const { origin = '' } = request.headers;
+    return origin === this.ownOrigin || policy.corsOrigins.includes(origin);
+  }
+}
