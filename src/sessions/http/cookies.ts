@@ -1,4 +1,4 @@
-import { createParamDecorator, Injectable } from '@nestjs/common';
+import { Injectable, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { ApiError, ChoiceField, Config } from '../../platform';
 import type { Tenant } from '../../tenants';
@@ -15,10 +15,10 @@ export function TransportField(): PropertyDecorator {
   });
 }
 
-/** Unlike Nest's own decorator, this leaves sending the reply to Nest. */
-export const CurrentReply = createParamDecorator((_: unknown, context) =>
-  context.switchToHttp().getResponse<FastifyReply>(),
-);
+/** The reply, for its headers. Sending it is still left to Nest. */
+export function CurrentReply(): ParameterDecorator {
+  return Res({ passthrough: true });
+}
 
 /** Whether a request with no token in its body means the one in a cookie. */
 export function isFromBrowser({ headers }: FastifyRequest): boolean {
