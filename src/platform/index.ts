@@ -8,7 +8,7 @@ export { Database } from './database/database';
 export type { Entities } from './database/pool';
 export type { Sql, Statement } from './database/sql';
 export { Transaction } from './database/transaction';
-export { withDeadline } from './deadline';
+export { afterPendingIo, withDeadline } from './deadline';
 export { type Device, DEVICE_TYPES, describeDevice } from './describe-device';
 export { ApiError, type FieldError } from './errors/api-error';
 export type { ErrorCode } from './errors/catalogue';

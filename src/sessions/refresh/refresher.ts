@@ -4,6 +4,7 @@ import type { Counter } from 'prom-client';
 import { AuditService, BY_SYSTEM, byClient, byUser, type NewEvent } from '../../audit';
 import { GeolocationService } from '../../geolocation';
 import {
+  afterPendingIo,
   ApiError,
   type ClientCaller,
   Clock,
@@ -58,6 +59,19 @@ interface Case {
   event: Omit<NewEvent, 'type'>;
 }
 
+/** How far a hang-up may trail its request, through a proxy or over a link that has just come back. */
+const HANG_UP_LAG = 50;
+
+/**
+ * A node that stalled can meet a refresh long after its client gave up, retried it elsewhere and
+ * moved on. That is no sign of theft, and a thief gains nothing by hanging up. On waking, the node
+ * may read the database's answer before the hang-up, so it must listen before it judges.
+ */
+async function isAbandoned({ hasHungUp }: Delivery): Promise<boolean> {
+  await new Promise<void>((resolve) => afterPendingIo(HANG_UP_LAG, resolve));
+  return hasHungUp();
+}
+
 /** Reads the row, decides, and swaps. The loser of a swap reads and decides again. */
 @Injectable()
 export class Refresher {
@@ -88,9 +102,7 @@ export class Refresher {
       for (;;) {
         const found = await this.read(request, now);
         let decision = decideRefresh(found.session, found.attempt, found.policy, now);
-        // A node that stalled can meet a refresh long after its client gave up, retried it elsewhere
-        // and moved on. That is no sign of theft, and a thief gains nothing by hanging up.
-        if (decision === 'revoke' && request.hasHungUp()) decision = 'refuse';
+        if (decision === 'revoke' && (await isAbandoned(request))) decision = 'refuse';
         const tokens = await this.carryOut(decision, found);
         if (!tokens) continue;
         this.outcomes.inc({ outcome: decision === 'rotate' ? 'rotated' : 'repeated' });
