@@ -65,6 +65,11 @@ export class Deployment {
     return stdout;
   }
 
+  /** What a backup taken now would restore to. No node may be running. */
+  copyDatabase() {
+    return TestDatabase.create(this.postgres.url, this.database.name);
+  }
+
   /** `from` is a table, with any WHERE clause. */
   async count(from: string, parameters?: unknown[]): Promise<number> {
     return (await this.database.query(`SELECT count(*)::int FROM ${from}`, parameters))[0].count;

@@ -11,7 +11,7 @@ async function query(url: string, text: string, parameters?: unknown[]) {
   }
 }
 
-/** An empty, throwaway database. */
+/** A throwaway database, empty unless it is given another to copy. */
 export class TestDatabase {
   readonly url: string;
 
@@ -22,9 +22,9 @@ export class TestDatabase {
     this.url = Object.assign(new URL(serverUrl), { pathname: name }).href;
   }
 
-  static async create(serverUrl = process.env.TEST_DATABASE_URL!) {
+  static async create(serverUrl = process.env.TEST_DATABASE_URL!, template = 'template1') {
     const name = `latchkey_test_${randomUUID().replaceAll('-', '')}`;
-    await query(serverUrl, `CREATE DATABASE ${name}`);
+    await query(serverUrl, `CREATE DATABASE ${name} TEMPLATE ${template}`);
     return new TestDatabase(serverUrl, name);
   }
 
