@@ -1,11 +1,13 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import reactHooks from 'eslint-plugin-react-hooks';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 /** Top to bottom. A module may import only those after it, and only through their index.ts. */
 const MODULES = [
   'cli',
+  'pages',
   'admin',
   'service-api',
   'auth',
@@ -64,6 +66,15 @@ export default defineConfig(
         'error',
         { object: 'process', property: 'env', message: 'Settings come from Config.' },
       ],
+    },
+  },
+  {
+    files: ['web/src/**/*.{ts,tsx}'],
+    extends: [tseslint.configs.strictTypeChecked, reactHooks.configs.flat.recommended],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
     },
   },
   { files: ['src/platform/config/environment.ts'], rules: { 'no-restricted-properties': 'off' } },

@@ -19,6 +19,20 @@ const STEPS = [
     command: 'npm run --silent build:sdk',
   },
   {
+    name: 'Building the pages',
+    inputs: [
+      'package-lock.json',
+      'sdk/src',
+      'web/account.html',
+      'web/console.html',
+      'web/src',
+      'web/tsconfig.json',
+      'web/vite.config.mjs',
+    ],
+    stamp: 'web/dist/.latchkey-built',
+    command: 'npm run --silent build:web',
+  },
+  {
     name: 'Building the server',
     inputs: ['package-lock.json', 'tsconfig.json', 'nest-cli.json', 'src', 'migrations'],
     stamp: 'dist/.latchkey-built',

@@ -3,6 +3,7 @@ import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { AppModule, ENTITIES } from './app.module';
 import { Cors, FORWARD_AUTH_PATHS, ForwardAuth } from './auth';
+import { servePages } from './pages';
 import {
   configureHttp,
   createHttpAdapter,
@@ -61,6 +62,7 @@ async function createApp(runtime: Runtime): Promise<NestFastifyApplication> {
   const forwardAuth: ForwardAuth = app.get(ForwardAuth);
   await configureHttp(app, FORWARD_AUTH_PATHS);
   app.get(Cors).attach(app.getHttpAdapter().getInstance());
+  await servePages(app.getHttpAdapter().getInstance(), runtime.config.publicUrl);
   return app;
 }
 

@@ -2,4 +2,4 @@ export type { AuthState } from './browser/access.js';
 export { type ClientOptions, createClient, type LatchkeyClient } from './browser/client.js';
 export type * from './browser/replies.js';
 export type { TokenStorage } from './browser/vault.js';
-export { type FieldError, LatchkeyError } from './error.js';
+export { type FieldError, hasCode, LatchkeyError } from './error.js';

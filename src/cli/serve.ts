@@ -2,6 +2,7 @@ import { Command } from 'commander';
 import { isIPv6 } from 'node:net';
 import { loadEnvironment, Log, readConfig } from '../platform';
 import { startServer } from '../server';
+import { guideFirstStart } from './first-start';
 
 export function serveCommand(): Command {
   return new Command('serve').description('migrate, then serve').action(async () => {
@@ -16,9 +17,13 @@ export function serveCommand(): Command {
     const server = await startServer({ config, log });
     const host = isIPv6(config.host) ? `[${config.host}]` : config.host;
     log.announce(`Latchkey is listening on http://${host}:${config.port}`, {
+      account: `${config.publicUrl}/account`,
       docs: `${config.publicUrl}/docs`,
       grpc: config.grpcPort && `${host}:${config.grpcPort}`,
       ...server.stores,
+    });
+    await guideFirstStart(server.app).catch((error: unknown) => {
+      log.debug('Could not tell whether there are accounts', { err: error });
     });
 
     log.info('Stopping', { signal: await signalled });

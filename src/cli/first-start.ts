@@ -1,0 +1,27 @@
+import type { INestApplicationContext } from '@nestjs/common';
+import { relative } from 'node:path';
+import { Config, Log } from '../platform';
+import { DEFAULT_TENANT, TenantDirectory } from '../tenants';
+import { UserRepository } from '../users';
+
+/** While the default tenant has no account, says how to make the first ones. */
+export async function guideFirstStart(app: INestApplicationContext): Promise<void> {
+  const { id, policy } = await app.get(TenantDirectory).bySlug(DEFAULT_TENANT);
+  const { items } = await app.get(UserRepository).search(id, '', { limit: 1 });
+  if (items.length > 0) return;
+
+  const log = app.get(Log);
+  const { publicUrl } = app.get(Config);
+  if (policy.allowRegistration) {
+    log.announce(`There are no accounts yet. Register at ${publicUrl}/account/register`);
+  }
+  log.announce(
+    `To make an admin for ${publicUrl}/console, run: ${ownName()} user create you@example.com --admin`,
+  );
+}
+
+/** In a clone the command is a script, and not on the PATH. */
+function ownName(): string {
+  const [, script = ''] = process.argv;
+  return script.endsWith('.js') ? `node ${relative(process.cwd(), script)}` : 'latchkey';
+}

@@ -1,0 +1,82 @@
+import fastifyStatic from '@fastify/static';
+import type { FastifyInstance } from 'fastify';
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { ApiError, PACKAGE_ROOT } from '../platform';
+
+const BUILT = join(PACKAGE_ROOT, 'web/dist');
+const APPS = ['account', 'console'];
+
+const CONTENT_SECURITY_POLICY = [
+  "default-src 'none'",
+  "script-src 'self'",
+  "style-src 'self'",
+  "img-src 'self'",
+  "font-src 'self'",
+  "connect-src 'self'",
+  "base-uri 'none'",
+  "form-action 'none'",
+  "frame-ancestors 'none'",
+  "require-trusted-types-for 'script'",
+].join('; ');
+
+const PAGE_HEADERS = {
+  'Content-Type': 'text/html; charset=utf-8',
+  'Content-Security-Policy': CONTENT_SECURITY_POLICY,
+  'X-Frame-Options': 'DENY',
+  // Under `no-referrer` some browsers send `Origin: null`, for which no cookie is given.
+  'Referrer-Policy': 'same-origin',
+};
+
+/** Serves the apps that are built from `web/`. Each draws whatever path is below its own. */
+export async function servePages(fastify: FastifyInstance, publicUrl: string): Promise<void> {
+  const root = new URL(publicUrl).pathname.replace(/\/$/, '');
+
+  fastify.get('/', (request, reply) => {
+    const { search } = new URL(request.url, publicUrl);
+    return reply.redirect(`${root}/account${search}`);
+  });
+  for (const app of APPS) {
+    for (const path of [`/${app}`, `/${app}/*`]) {
+      fastify.get(path, async (_request, reply) => {
+        const html = (await pageOf(app))
+          .replaceAll('"./assets/', () => `"${escape(root)}/assets/`)
+          .replace('{{PUBLIC_URL}}', () => escape(publicUrl));
+        return reply.headers(PAGE_HEADERS).send(html);
+      });
+    }
+  }
+  await fastify.register(serveAssets);
+}
+
+async function serveAssets(scope: FastifyInstance): Promise<void> {
+  scope.addHook('onSend', (_request, reply, payload, done) => {
+    // A file's name holds a hash of its content.
+    if (reply.statusCode < 400) {
+      void reply.header('Cache-Control', 'public, max-age=31536000, immutable');
+      void reply.header('Vary', 'Accept-Encoding, Origin');
+    }
+    done(null, payload);
+  });
+  await scope.register(fastifyStatic, {
+    root: join(BUILT, 'assets'),
+    prefix: '/assets/',
+    preCompressed: true,
+    decorateReply: false,
+    // A route for each file, so that no path from a request ever reaches the file system.
+    wildcard: false,
+  });
+}
+
+async function pageOf(app: string): Promise<string> {
+  try {
+    return await readFile(join(BUILT, `${app}.html`), 'utf8');
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+    throw new ApiError('not_found', { detail: 'The pages are not built. Run `npm run build`.' });
+  }
+}
+
+function escape(text: string): string {
+  return text.replace(/[&"<>]/g, (character) => `&#${character.charCodeAt(0)};`);
+}

@@ -1,0 +1,153 @@
+import type { Session, TrustedDevice } from '@latchkey/sdk';
+import { latchkey } from '../api/latchkey';
+import { unlessGone, useResource, useSessions } from '../api/resources';
+import { nameOf, SessionRow } from '../sessions/session-row';
+import { withSudo } from '../sign-in/sudo';
+import { ActionButton } from '../ui/button';
+import { DialogButton, FormDialog } from '../ui/dialogs';
+import { Card, Page, PlaceCredit } from '../ui/layout';
+import { Load } from '../ui/load';
+import { toast } from '../ui/toasts';
+import { count, date } from '../words/quantities';
+import { TrustedDevices } from './trusted-devices';
+
+export function Devices() {
+  const sessions = useSessions('/auth/sessions');
+  const trusted = useResource<{ devices: TrustedDevice[] }>('/auth/devices');
+
+  async function signOut(session: Session) {
+    await withSudo(() => unlessGone(latchkey.sessions.revoke(session.id)));
+    sessions.keep(({ id }) => id !== session.id);
+    void trusted.mutate();
+    toast(`Signed out ${nameOf(session)}.`);
+  }
+
+  async function signOutOthers() {
+    const { revoked_count } = await withSudo(() => latchkey.sessions.revokeOthers());
+    sessions.keep(({ is_current }) => is_current);
+    void trusted.mutate();
+    toast(`Signed out ${count(revoked_count, 'other device')}.`);
+  }
+
+  async function toggleTrust({ id, is_trusted }: Session) {
+    const session = await withSudo(() => latchkey.sessions.trust(id, !is_trusted));
+    sessions.replace(session);
+    void trusted.mutate();
+    toast(`${nameOf(session)} is ${session.is_trusted ? 'now' : 'no longer'} trusted.`);
+  }
+
+  async function extend({ id }: Session) {
+    const session = await withSudo(() => latchkey.sessions.extend(id));
+    sessions.replace(session);
+    toast(`${nameOf(session)} can stay signed in until ${date(session.expires_at)}.`);
+  }
+
+  async function forget(device: TrustedDevice) {
+    await unlessGone(latchkey.sessions.forgetDevice(device.id));
+    // Nothing says which sessions are that device's, so only the server can redraw their marks.
+    void sessions.list.mutate();
+    await trusted.mutate();
+    toast(`Forgot ${nameOf(device)}.`);
+  }
+
+  return (
+    <Page title="Devices" text="Where you are signed in. Sign out any that you don’t recognise.">
+      <Card title="Signed in">
+        <Load of={sessions.list}>
+          {(list) => (
+            <>
+              <ul className="rows">
+                {list.map((session) => (
+                  <SessionRow
+                    key={session.id}
+                    session={session}
+                    action={
+                      !session.is_current && <SignOutOne session={session} onConfirm={signOut} />
+                    }
+                  >
+                    <ActionButton action={() => toggleTrust(session)}>
+                      {session.is_trusted ? 'Stop trusting' : 'Trust this device'}
+                    </ActionButton>
+                    <ActionButton action={() => extend(session)}>Extend session</ActionButton>
+                  </SessionRow>
+                ))}
+              </ul>
+              <div className="card-foot">
+                {list.length > 1 && <SignOutOthers onConfirm={signOutOthers} />}
+                <SignOutAll />
+              </div>
+            </>
+          )}
+        </Load>
+      </Card>
+      <TrustedDevices of={trusted} onForget={forget} />
+      <PlaceCredit />
+    </Page>
+  );
+}
+
+function SignOutOne(props: { session: Session; onConfirm: (session: Session) => Promise<void> }) {
+  const name = nameOf(props.session);
+  return (
+    <DialogButton
+      aria-label={`Sign out ${name}`}
+      dialog={
+        <FormDialog
+          title="Sign out this device?"
+          text={
+            <>
+              <bdi>{name}</bdi> ({props.session.location}) will have to sign in again. If you don’t
+              recognise it, change your password too.
+            </>
+          }
+          verb="Sign out"
+          look="danger"
+          onSubmit={() => props.onConfirm(props.session)}
+        />
+      }
+    >
+      Sign out
+    </DialogButton>
+  );
+}
+
+function SignOutOthers({ onConfirm }: { onConfirm: () => Promise<void> }) {
+  return (
+    <DialogButton
+      dialog={
+        <FormDialog
+          title="Sign out all other devices?"
+          text="Only this one stays signed in. The others also stop being trusted."
+          verb="Sign out others"
+          look="danger"
+          onSubmit={onConfirm}
+        />
+      }
+    >
+      Sign out other devices
+    </DialogButton>
+  );
+}
+
+function SignOutAll() {
+  async function signOutAll() {
+    await withSudo(() => latchkey.sessions.revokeAll());
+    toast('Signed out everywhere.');
+  }
+  return (
+    <DialogButton
+      look="caution"
+      dialog={
+        <FormDialog
+          title="Sign out everywhere?"
+          text="Every device, this one included, will have to sign in again. None stays trusted."
+          verb="Sign out everywhere"
+          look="danger"
+          onSubmit={signOutAll}
+        />
+      }
+    >
+      Sign out everywhere
+    </DialogButton>
+  );
+}

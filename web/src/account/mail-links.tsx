@@ -1,0 +1,112 @@
+import { hasCode, type LinkOutcome } from '@latchkey/sdk';
+import { type ReactNode, useState } from 'react';
+import { useLocationProperty } from 'wouter/use-browser-location';
+import { toApp } from '../api/addresses';
+import { latchkey } from '../api/latchkey';
+import { NewPasswordField } from '../ui/fields';
+import { Form, type Read, Submit } from '../ui/form';
+import { Doorway } from '../ui/layout';
+
+export function VerifyEmail() {
+  return (
+    <MailLink
+      title="Confirm your address"
+      text="Confirm it only if you made this account, or asked to move yours here."
+      spend={(token) => post('/auth/email/verify', token)}
+      done={{ title: 'Address confirmed', text: 'Thank you. You are all set.' }}
+      renewal="/resend-confirmation"
+    >
+      <Submit>Confirm this address</Submit>
+    </MailLink>
+  );
+}
+
+export function ResetPassword() {
+  return (
+    <MailLink
+      title="Choose a new password"
+      text="Every device will be signed out."
+      spend={(token, read) => latchkey.resetPassword(token, read('new_password'))}
+      done={{ title: 'Password changed', text: 'Sign in with your new password.' }}
+      renewal="/forgot-password"
+    >
+      <NewPasswordField autoFocus />
+      <Submit>Change password</Submit>
+    </MailLink>
+  );
+}
+
+export function Disown() {
+  return (
+    <MailLink
+      title="Wasn’t this you?"
+      text="We will sign out every device, stop your current password from working, and mail you a link to choose a new one."
+      spend={(token) => post('/auth/sessions/disown', token)}
+      done={{
+        title: 'Your account is locked',
+        text: 'Every device is signed out. Check your mail for a link to choose a new password.',
+      }}
+      renewal="/forgot-password"
+    >
+      <Submit look="danger">Lock my account</Submit>
+    </MailLink>
+  );
+}
+
+function post(path: string, token: string): Promise<LinkOutcome> {
+  return latchkey.requestAnonymously('POST', path, { body: { token } });
+}
+
+interface Props {
+  title: string;
+  text: string;
+  spend: (token: string, read: Read) => Promise<LinkOutcome>;
+  done: { title: string; text: string };
+  /** The page that mails another link. */
+  renewal: string;
+  children: ReactNode;
+}
+
+/** Nothing is spent until the button is pressed: some mail scanners run a page's scripts. */
+function MailLink({ title, text, spend, done, renewal, children }: Props) {
+  const fragment = useLocationProperty(() => location.hash);
+  const token = new URLSearchParams(fragment.slice(1)).get('token');
+  const [tried, setTried] = useState<{ token: string; outcome?: LinkOutcome }>();
+
+  if (tried?.token === token && tried.outcome) {
+    return (
+      <Doorway {...done}>
+        <a className="button primary" href={toApp('account', '', { tenant: tried.outcome.tenant })}>
+          Continue
+        </a>
+      </Doorway>
+    );
+  }
+  if (!token || tried?.token === token) {
+    return (
+      <Doorway
+        title="This link no longer works"
+        text="It has been used, has expired, or was not copied whole."
+      >
+        <a className="button primary" href={toApp('account', renewal)}>
+          Get a new link
+        </a>
+      </Doorway>
+    );
+  }
+
+  const submit = async (read: Read) => {
+    const outcome = await spend(token, read).catch((error: unknown) => {
+      if (hasCode(error, 'invalid_link')) return undefined;
+      throw error;
+    });
+    setTried({ token, outcome });
+  };
+  return (
+    <Doorway title={title} text={text}>
+      <Form key={token} onSubmit={submit}>
+        {children}
+      </Form>
+    </Doorway>
+  );
+}

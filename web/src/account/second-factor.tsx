@@ -1,0 +1,120 @@
+import { encode } from 'uqr';
+import { latchkey } from '../api/latchkey';
+import { withSudo } from '../sign-in/sudo';
+import { ActionButton, Button } from '../ui/button';
+import { CopyButton } from '../ui/copy-button';
+import { DialogButton, FormDialog, MessageDialog, openDialog } from '../ui/dialogs';
+import { download } from '../ui/download';
+import { CodeField } from '../ui/fields';
+import { Badge, Row } from '../ui/layout';
+import { toast } from '../ui/toasts';
+
+const TOTP = '/auth/mfa/totp';
+
+interface Secret {
+  secret: string;
+  otpauth_uri: string;
+}
+
+export function SecondFactor({ isOn, onChange }: { isOn: boolean; onChange: () => void }) {
+  async function turnOn() {
+    const secret = await withSudo(() => latchkey.request<Secret>('POST', TOTP));
+    void openDialog(<Enrolment {...secret} onCode={confirm} />);
+  }
+
+  async function confirm(code: string) {
+    const { recovery_codes } = await withSudo(() =>
+      latchkey.request<{ recovery_codes: string[] }>('POST', `${TOTP}/confirm`, { body: { code } }),
+    );
+    onChange();
+    void openDialog(<RecoveryCodes codes={recovery_codes} />);
+  }
+
+  async function turnOff() {
+    await withSudo(() => latchkey.request('DELETE', TOTP));
+    onChange();
+    toast('Two-step sign-in is off.');
+  }
+
+  return (
+    <Row
+      icon="shield"
+      title="Two-step sign-in"
+      badges={isOn ? <Badge tone="good">On</Badge> : <Badge>Off</Badge>}
+      text="A code from an authenticator app, as well as your password."
+      action={
+        isOn ? (
+          <DialogButton
+            look="caution"
+            dialog={
+              <FormDialog
+                title="Turn off two-step sign-in?"
+                text="Your password alone will sign you in, and your recovery codes will stop working."
+                verb="Turn off"
+                look="danger"
+                onSubmit={turnOff}
+              />
+            }
+          >
+            Turn off
+          </DialogButton>
+        ) : (
+          <ActionButton look="primary" action={turnOn}>
+            Set up
+          </ActionButton>
+        )
+      }
+    />
+  );
+}
+
+function Enrolment(props: Secret & { onCode: (code: string) => Promise<void> }) {
+  return (
+    <FormDialog
+      title="Set up two-step sign-in"
+      text="Scan this with an authenticator app, then enter the code that it shows."
+      verb="Turn on"
+      onSubmit={(read) => props.onCode(read('code'))}
+    >
+      <QrCode text={props.otpauth_uri} />
+      <p className="setup-key">
+        Or enter this key: <code>{props.secret.replace(/.{4}(?!$)/g, '$& ')}</code>
+      </p>
+      <CodeField inputMode="numeric" />
+    </FormDialog>
+  );
+}
+
+/** Black on white in either theme, since not every scanner reads the reverse. */
+function QrCode({ text }: { text: string }) {
+  const { data, size } = encode(text, { ecc: 'M', border: 4 });
+  const squares = data.flatMap((row, y) => row.map((on, x) => (on ? `M${x} ${y}h1v1h-1z` : '')));
+  return (
+    <svg className="qr" viewBox={`0 0 ${size} ${size}`} role="img" aria-label="QR code">
+      <path d={squares.join('')} />
+    </svg>
+  );
+}
+
+function RecoveryCodes({ codes }: { codes: string[] }) {
+  const text = `${codes.join('\n')}\n`;
+  return (
+    <MessageDialog
+      title="Save your recovery codes"
+      text="Two-step sign-in is on. If you lose your phone, each of these signs you in once. They are shown only now."
+      verb="I have saved them"
+    >
+      <ul className="secret codes">
+        {codes.map((code) => (
+          <li key={code}>{code}</li>
+        ))}
+      </ul>
+      <div className="buttons">
+        <CopyButton text={text} />
+        <Button onClick={() => download('recovery-codes.txt', 'text/plain', [text])}>
+          Download
+        </Button>
+      </div>
+    </MessageDialog>
+  );
+}

@@ -1,0 +1,100 @@
+import type { User } from '@latchkey/sdk';
+import { latchkey } from '../api/latchkey';
+import { useMe, useSignInRules } from '../api/resources';
+import { AccountName, withSudo } from '../sign-in/sudo';
+import { ActionButton } from '../ui/button';
+import { DialogButton, FormDialog } from '../ui/dialogs';
+import { EmailField, NewPasswordField, PasswordField } from '../ui/fields';
+import type { Read } from '../ui/form';
+import { Badge, Card, Page, Row } from '../ui/layout';
+import { Load } from '../ui/load';
+import { toast } from '../ui/toasts';
+import { SecondFactor } from './second-factor';
+
+export function Security() {
+  const me = useMe();
+  return (
+    <Page title="Security" text="How you sign in, and where we send alerts.">
+      <Card title="Signing in">
+        <Load of={me}>
+          {(user) => (
+            <ul className="rows stacking">
+              <Address user={user} />
+              <Row
+                icon="lock"
+                title="Password"
+                text="Changing it signs out your other devices."
+                action={<DialogButton dialog={<ChangePassword />}>Change password</DialogButton>}
+              />
+              <SecondFactor isOn={user.mfa_enabled} onChange={() => void me.mutate()} />
+            </ul>
+          )}
+        </Load>
+      </Card>
+    </Page>
+  );
+}
+
+function Address({ user: { email, email_verified } }: { user: User }) {
+  async function resend() {
+    await latchkey.requestAnonymously('POST', '/auth/email/resend', { body: { email } });
+    toast(`A link is on its way to ${email}.`);
+  }
+  return (
+    <Row
+      icon="mail"
+      title="E-mail address"
+      badges={
+        email_verified ? (
+          <Badge tone="good">Confirmed</Badge>
+        ) : (
+          <Badge tone="warn">Not confirmed</Badge>
+        )
+      }
+      text={email}
+      action={
+        <>
+          {!email_verified && <ActionButton action={resend}>Resend link</ActionButton>}
+          <DialogButton dialog={<ChangeAddress />}>Change address</DialogButton>
+        </>
+      }
+    />
+  );
+}
+
+function ChangeAddress() {
+  async function change(email: string) {
+    await withSudo(() => latchkey.request('PATCH', '/auth/me', { body: { email } }));
+    toast(`To finish, follow the link that we sent to ${email}.`);
+  }
+  return (
+    <FormDialog
+      title="Change your e-mail address"
+      text="We will mail a link to the new address. Nothing changes until you follow it."
+      verb="Send the link"
+      onSubmit={(read) => change(read('email'))}
+    >
+      <EmailField label="New e-mail address" autoComplete="email" />
+    </FormDialog>
+  );
+}
+
+function ChangePassword() {
+  const { data: rules } = useSignInRules();
+  async function change(read: Read) {
+    await latchkey.changePassword(read('current_password'), read('new_password'));
+    toast('Password changed. Any other devices are signed out.');
+  }
+  return (
+    <FormDialog
+      title="Change your password"
+      text="You stay signed in here. Every other device is signed out."
+      verb="Change password"
+      onSubmit={change}
+    >
+      <AccountName />
+      <PasswordField name="current_password" label="Current password" />
+      <NewPasswordField least={rules?.password_min_length} />
+    </FormDialog>
+  );
+}

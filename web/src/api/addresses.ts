@@ -1,0 +1,25 @@
+export type App = 'account' | 'console';
+export type Query = Record<string, string | undefined>;
+
+/** The server writes it into the page. */
+export const PUBLIC_URL = new URL(
+  (document.querySelector('meta[name="public-url"]') as HTMLMetaElement).content,
+);
+
+/** Empty, unless a proxy serves Latchkey below a path. */
+export const ROOT = PUBLIC_URL.pathname.replace(/\/$/, '');
+
+export const TENANT = new URLSearchParams(location.search).get('tenant') || 'default';
+
+/** An address within this app. Every link goes through here, so that the tenant is never lost. */
+export function to(path: string, query: Query = {}): string {
+  const { tenant = TENANT, ...rest } = query;
+  const pairs = Object.entries({ tenant: tenant === 'default' ? '' : tenant, ...rest });
+  const search = new URLSearchParams(pairs.filter(([, value]) => value)).toString();
+  return search ? `${path}?${search}` : path;
+}
+
+/** An address for a plain link, which loads the page anew. */
+export function toApp(app: App, path = '', query?: Query): string {
+  return to(`${ROOT}/${app}${path}`, query);
+}

@@ -1,0 +1,125 @@
+import { hasCode, type RevokedCount, type Session } from '@latchkey/sdk';
+import { Link } from 'wouter';
+import { to } from '../api/addresses';
+import { latchkey } from '../api/latchkey';
+import { unlessGone, usePaged, useResource, useSessions } from '../api/resources';
+import { History } from '../sessions/history';
+import { nameOf, SessionRow } from '../sessions/session-row';
+import { DialogButton, FormDialog } from '../ui/dialogs';
+import { Card, Page, PlaceCredit } from '../ui/layout';
+import { Empty, Load } from '../ui/load';
+import { Notice } from '../ui/notice';
+import { toast } from '../ui/toasts';
+import { count } from '../words/quantities';
+import { type ManagedUser, type TenantAuditPage, userPath } from './admin-api';
+import { UserAccount } from './user-account';
+
+export function UserDetail({ id }: { id: string }) {
+  const sessionsPath = `${userPath(id)}/sessions`;
+  const user = useResource<ManagedUser>(userPath(id));
+  // Every listing by an admin is written into the user's history, so none is made unasked.
+  const sessions = useSessions(sessionsPath, { revalidateOnFocus: false });
+  const history = usePaged<TenantAuditPage>('/admin/audit', { user_id: id, limit: '20' });
+  const hasNoAccount = hasCode(user.error, 'user_not_found');
+  const name = user.data?.email ?? (hasNoAccount ? id : 'User');
+
+  async function signOut(session: Session) {
+    await unlessGone(latchkey.request('DELETE', `${sessionsPath}/${session.id}`));
+    sessions.keep(({ id }) => id !== session.id);
+    void history.mutate();
+    toast(`Signed out ${nameOf(session)}.`);
+  }
+
+  async function forceLogout() {
+    const { revoked_count } = await latchkey.request<RevokedCount>('DELETE', sessionsPath);
+    sessions.keep(() => false);
+    void history.mutate();
+    toast(`Ended ${count(revoked_count, 'session')}.`);
+  }
+
+  function showChange(changed?: ManagedUser) {
+    if (changed?.disabled) sessions.keep(() => false);
+    void user.mutate();
+    void history.mutate();
+  }
+
+  const row = (session: Session) => (
+    <SessionRow
+      key={session.id}
+      session={session}
+      facts={{
+        Client: session.client_id,
+        Session: <Link href={to('/audit', { session: session.id })}>{session.id}</Link>,
+        'User agent': session.user_agent,
+      }}
+      action={
+        <DialogButton
+          aria-label={`Sign out ${nameOf(session)}`}
+          dialog={
+            <FormDialog
+              title="Sign out this device?"
+              text={`${name} will have to sign in again on it.`}
+              verb="Sign out"
+              look="danger"
+              onSubmit={() => signOut(session)}
+            />
+          }
+        >
+          Sign out
+        </DialogButton>
+      }
+    />
+  );
+
+  return (
+    <Page title={name} text={<Link href={to('/users')}>All users</Link>}>
+      {hasNoAccount ? (
+        <Notice>
+          No account has this id. It was deleted, or belongs to an application with its own sign-in.
+        </Notice>
+      ) : (
+        <Card title="Account">
+          <Load of={user}>{(data) => <UserAccount user={data} onChange={showChange} />}</Load>
+        </Card>
+      )}
+      <Card
+        title="Sessions"
+        action={
+          <DialogButton
+            look="caution"
+            dialog={
+              <FormDialog
+                title="Force logout?"
+                text={`Every session of ${name} ends now, and no device stays trusted. They can sign in again.`}
+                verb="Force logout"
+                look="danger"
+                onSubmit={forceLogout}
+              />
+            }
+          >
+            Force logout
+          </DialogButton>
+        }
+      >
+        {hasCode(sessions.list.error, 'user_not_found') ? (
+          <NoSessions />
+        ) : (
+          <Load of={sessions.list}>
+            {(list) => (list.length ? <ul className="rows">{list.map(row)}</ul> : <NoSessions />)}
+          </Load>
+        )}
+      </Card>
+      <Card
+        title="History"
+        action={<Link href={to('/audit', { user: id })}>Open in audit log</Link>}
+      >
+        <History of={history} />
+      </Card>
+      <PlaceCredit />
+    </Page>
+  );
+}
+
+function NoSessions() {
+  return <Empty icon="desktop" title="Not signed in anywhere" />;
+}

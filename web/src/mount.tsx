@@ -1,0 +1,23 @@
+import '@fontsource-variable/inter/wght.css';
+import './styles/index.css';
+import { type ReactNode, StrictMode } from 'react';
+import { createRoot } from 'react-dom/client';
+import { SWRConfig } from 'swr';
+import { Router } from 'wouter';
+import { type App, ROOT } from './api/addresses';
+import { FETCHING } from './api/resources';
+import { CrashGuard } from './ui/crash-guard';
+import { Toasts } from './ui/toasts';
+
+export function mount(app: App, content: ReactNode) {
+  createRoot(document.getElementById('root') as HTMLElement).render(
+    <StrictMode>
+      <CrashGuard>
+        <SWRConfig value={FETCHING}>
+          <Router base={`${ROOT}/${app}`}>{content}</Router>
+        </SWRConfig>
+        <Toasts />
+      </CrashGuard>
+    </StrictMode>,
+  );
+}

@@ -1,0 +1,71 @@
+import { hasCode, type User } from '@latchkey/sdk';
+import { type ReactNode, useSyncExternalStore } from 'react';
+import useSWR, { SWRConfig } from 'swr';
+import { PUBLIC_URL } from '../api/addresses';
+import { latchkey } from '../api/latchkey';
+import { type Resource, useMe } from '../api/resources';
+import { Dialogs } from '../ui/dialogs';
+import { Doorway } from '../ui/layout';
+import { Failure } from '../ui/load';
+
+interface Props {
+  /** `reason` is why nobody is signed in. */
+  outside: (reason: string) => ReactNode;
+  children: (me: User) => ReactNode;
+}
+
+const OWN_CACHE = { provider: () => new Map() };
+
+/** Follows the session, in this tab and the others. The address stays, so signing in returns to it. */
+export function Gate({ outside, children }: Props) {
+  const state = useSyncExternalStore(latchkey.subscribe, () => latchkey.state);
+  const restoring = useSWR(state.status === 'unknown' && 'restore', () => latchkey.restore());
+
+  if (state.status === 'unknown') return <Waiting for={restoring} />;
+  if (state.status === 'signed-out') return outside(state.reason);
+  // Each session starts with an empty cache, so that nobody sees what the last user fetched.
+  return (
+    <SWRConfig key={state.sessionId} value={OWN_CACHE}>
+      <Inside>{children}</Inside>
+      <Dialogs />
+    </SWRConfig>
+  );
+}
+
+function Inside({ children }: Pick<Props, 'children'>) {
+  const me = useMe();
+  return me.data ? children(me.data) : <Waiting for={me} />;
+}
+
+function Waiting({ for: resource }: { for: Resource<unknown> }) {
+  if (!resource.error) {
+    return (
+      <main className="splash">
+        <div className="spinner" role="status" aria-label="Loading" />
+      </main>
+    );
+  }
+  if (hasCode(resource.error, 'origin_not_allowed')) return <WrongAddress />;
+  if (hasCode(resource.error, 'tenant_not_found', 'validation_failed')) {
+    return <Doorway title="No such tenant" text="Check the link that brought you here." />;
+  }
+  return (
+    <Doorway title="Your account">
+      <Failure of={resource} />
+    </Doorway>
+  );
+}
+
+function WrongAddress() {
+  return (
+    <Doorway
+      title="This page has another address"
+      text={`Signing in works only at ${PUBLIC_URL.origin}.`}
+      action="If this is the right address, whoever runs the server must set PUBLIC_URL to it."
+    >
+      <a className="button primary" href={PUBLIC_URL.origin + location.pathname + location.search}>
+        Go there
+      </a>
+    </Doorway>
+  );
+}

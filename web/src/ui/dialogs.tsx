@@ -1,0 +1,111 @@
+import { createContext, type ReactNode, use, useEffect, useId, useRef } from 'react';
+import { Button, type ButtonProps } from './button';
+import { Form, type Read, Submit } from './form';
+import { createList } from './store';
+
+const dialogs = createList<{ content: ReactNode; onClosed: () => void }>();
+
+const Frame = createContext<{ titleId: string; close: () => void } | undefined>(undefined);
+
+/** Shows `content` above everything else, other dialogs too. Resolves when it closes. */
+export function openDialog(content: ReactNode): Promise<void> {
+  return new Promise((onClosed) => dialogs.add({ content, onClosed }));
+}
+
+/** Draws the open dialogs, and takes them away with it: none may outlast its session. */
+export function Dialogs() {
+  useEffect(() => dialogs.clear, []);
+  return dialogs.useItems().map(({ key, content, onClosed }) => (
+    <Modal
+      key={key}
+      onClosed={() => {
+        dialogs.remove(key);
+        onClosed();
+      }}
+    >
+      {content}
+    </Modal>
+  ));
+}
+
+function Modal({ onClosed, children }: { onClosed: () => void; children: ReactNode }) {
+  const dialog = useRef<HTMLDialogElement>(null);
+  const titleId = useId();
+  useEffect(() => dialog.current?.showModal(), []);
+
+  function handleClose() {
+    onClosed();
+    // The browser returns the focus to the opener, which the action may have taken off the page.
+    requestAnimationFrame(() => {
+      if (document.activeElement === document.body) document.querySelector('h1')?.focus();
+    });
+  }
+
+  return (
+    <dialog ref={dialog} aria-labelledby={titleId} onClose={handleClose}>
+      <Frame value={{ titleId, close: () => dialog.current?.close() }}>{children}</Frame>
+    </dialog>
+  );
+}
+
+function useFrame() {
+  const frame = use(Frame);
+  if (!frame) throw new Error('Show a dialog with openDialog().');
+  return frame;
+}
+
+interface Words {
+  title: string;
+  text?: ReactNode;
+  children?: ReactNode;
+}
+
+function Heading({ title, text }: Words) {
+  return (
+    <div className="dialog-heading">
+      <h2 id={useFrame().titleId}>{title}</h2>
+      {text && <p>{text}</p>}
+    </div>
+  );
+}
+
+interface FormDialogProps extends Words {
+  /** The words on the button. */
+  verb: string;
+  look?: ButtonProps['look'];
+  /** The dialog closes when this succeeds, and shows the reason when it fails. */
+  onSubmit: (read: Read) => Promise<void>;
+}
+
+/** With no fields it is a confirmation, and the focus starts on Cancel. */
+export function FormDialog({ verb, look = 'primary', onSubmit, ...words }: FormDialogProps) {
+  const { close } = useFrame();
+  return (
+    <Form onSubmit={(read) => onSubmit(read).then(close)}>
+      <Heading {...words} />
+      {words.children}
+      <Submit look={look} beside={<Button onClick={close}>Cancel</Button>}>
+        {verb}
+      </Submit>
+    </Form>
+  );
+}
+
+export function MessageDialog({ verb = 'Done', ...words }: Words & { verb?: string }) {
+  const { close } = useFrame();
+  return (
+    <div className="form">
+      <Heading {...words} />
+      {words.children}
+      <div className="form-buttons">
+        <Button look="primary" onClick={close}>
+          {verb}
+        </Button>
+      </div>
+    </div>
+  );
+}
+
+export function DialogButton({ dialog, ...props }: ButtonProps & { dialog: ReactNode }) {
+  return <Button aria-haspopup="dialog" {...props} onClick={() => void openDialog(dialog)} />;
+}

@@ -1,0 +1,92 @@
+import { type ComponentProps, useState } from 'react';
+import { Labelled, type Labelling } from './form';
+
+type InputProps = Labelling & ComponentProps<'input'>;
+
+const VERBATIM = { autoCapitalize: 'none', autoCorrect: 'off', spellCheck: false };
+
+export function TextField({ name, label, hint, ...input }: InputProps) {
+  return (
+    <Labelled {...{ name, label, hint }}>
+      {(control) => <input required autoComplete="off" {...VERBATIM} {...control} {...input} />}
+    </Labelled>
+  );
+}
+
+/** Not `type="email"`: browsers refuse or rewrite addresses that are not ASCII. */
+export function EmailField(props: Partial<InputProps>) {
+  return (
+    <TextField
+      name="email"
+      label="E-mail address"
+      inputMode="email"
+      autoComplete="username"
+      {...props}
+    />
+  );
+}
+
+export function CodeField(props: Partial<InputProps>) {
+  return <TextField name="code" label="Code" autoComplete="one-time-code" {...props} />;
+}
+
+export function PasswordField({
+  name = 'password',
+  label = 'Password',
+  hint,
+  ...input
+}: Partial<InputProps>) {
+  const [isShown, setShown] = useState(false);
+  return (
+    <Labelled {...{ name, label, hint }}>
+      {(control) => (
+        <div className="password">
+          <input
+            required
+            type={isShown ? 'text' : 'password'}
+            autoComplete="current-password"
+            {...VERBATIM}
+            {...control}
+            {...input}
+          />
+          <button type="button" aria-controls={control.id} onClick={() => setShown(!isShown)}>
+            {isShown ? 'Hide' : 'Show'}
+          </button>
+        </div>
+      )}
+    </Labelled>
+  );
+}
+
+export function NewPasswordField({ least, ...props }: Partial<InputProps> & { least?: number }) {
+  const length = least ? `At least ${least} characters. ` : '';
+  return (
+    <PasswordField
+      name="new_password"
+      label="New password"
+      autoComplete="new-password"
+      hint={`${length}A few unrelated words work well.`}
+      {...props}
+    />
+  );
+}
+
+interface SelectProps extends Labelling, Omit<ComponentProps<'select'>, 'name'> {
+  options: (readonly [value: string, text: string])[];
+}
+
+export function SelectField({ name, label, hint, options, ...select }: SelectProps) {
+  return (
+    <Labelled {...{ name, label, hint }}>
+      {(control) => (
+        <select {...control} {...select}>
+          {options.map(([value, text]) => (
+            <option key={value} value={value}>
+              {text}
+            </option>
+          ))}
+        </select>
+      )}
+    </Labelled>
+  );
+}

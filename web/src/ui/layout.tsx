@@ -1,0 +1,143 @@
+import { type ReactNode, useEffect, useId, useRef } from 'react';
+import { TENANT } from '../api/addresses';
+import { Icon, type IconName } from './icon';
+import logo from './logo.svg';
+
+interface Titled {
+  title: string;
+  text?: ReactNode;
+  action?: ReactNode;
+  children?: ReactNode;
+}
+
+export function Brand() {
+  return (
+    <span className="brand">
+      <img src={logo} alt="" width="26" height="26" />
+      Latchkey
+      {TENANT !== 'default' && <Badge>{TENANT}</Badge>}
+    </span>
+  );
+}
+
+/** Takes the focus, unless a field has asked for it, so that a screen reader tells of the new page. */
+function Title({ children }: { children: string }) {
+  const heading = useRef<HTMLHeadingElement>(null);
+  useEffect(() => {
+    document.title = `${children} · Latchkey`;
+    scrollTo(0, 0);
+    if (!(document.activeElement instanceof HTMLInputElement)) heading.current?.focus();
+  }, [children]);
+  return (
+    <h1 ref={heading} tabIndex={-1}>
+      {children}
+    </h1>
+  );
+}
+
+export function Page({ title, text, action, children }: Titled) {
+  return (
+    <>
+      <div className="page-heading">
+        <div>
+          <Title>{title}</Title>
+          {text && <p>{text}</p>}
+        </div>
+        {action}
+      </div>
+      {children}
+    </>
+  );
+}
+
+/** A page that is one card in the middle, for someone who is not signed in. */
+export function Doorway({ title, text, action, children }: Titled) {
+  return (
+    <main className="doorway">
+      <Brand />
+      <div className="card">
+        <div className="dialog-heading">
+          <Title>{title}</Title>
+          {text && <p>{text}</p>}
+        </div>
+        {children}
+      </div>
+      {action && <p className="aside">{action}</p>}
+    </main>
+  );
+}
+
+export function Card({ title, text, action, children }: Titled) {
+  const id = useId();
+  return (
+    <section className="card" aria-labelledby={id}>
+      <div className="card-heading">
+        <div>
+          <h2 id={id}>{title}</h2>
+          {text && <p>{text}</p>}
+        </div>
+        {action}
+      </div>
+      {children}
+    </section>
+  );
+}
+
+interface RowProps extends Omit<Titled, 'title'> {
+  icon: IconName;
+  tone?: 'warn' | 'accent';
+  title: ReactNode;
+  badges?: ReactNode;
+}
+
+/** One item of a `<ul className="rows">`. */
+export function Row({ icon, tone, title, badges, text, action, children }: RowProps) {
+  return (
+    <li className="row">
+      <span className={`tile ${tone ?? ''}`}>
+        <Icon name={icon} />
+      </span>
+      <div className="row-words">
+        <div className="row-title">
+          <bdi>{title}</bdi>
+          {badges}
+        </div>
+        {text && <p>{text}</p>}
+      </div>
+      {action && <div className="row-action">{action}</div>}
+      {children}
+    </li>
+  );
+}
+
+export function Badge(props: { tone?: 'accent' | 'good' | 'warn' | 'bad'; children: ReactNode }) {
+  return <span className={`badge ${props.tone ?? ''}`}>{props.children}</span>;
+}
+
+/** Names and values. One with no value is left out. */
+export function Facts({ of }: { of: Record<string, ReactNode> }) {
+  return (
+    <dl className="facts">
+      {Object.entries(of).map(
+        ([name, value]) =>
+          value && (
+            <div key={name}>
+              <dt>{name}</dt>
+              <dd>{value}</dd>
+            </div>
+          ),
+      )}
+    </dl>
+  );
+}
+
+/** The packaged location data's licence asks for this wherever places are shown. */
+export function PlaceCredit() {
+  return (
+    <p className="credit">
+      Places are estimated from IP addresses. Country data by{' '}
+      <a href="https://www.nro.net/">nro.net</a>, under{' '}
+      <a href="https://creativecommons.org/licenses/by/4.0/">CC BY 4.0</a>.
+    </p>
+  );
+}

@@ -1,0 +1,105 @@
+import { hasCode } from '@latchkey/sdk';
+import type { ReactNode } from 'react';
+import { PASSING, type Paged, type Resource } from '../api/resources';
+import { explain } from '../words/errors';
+import { span } from '../words/quantities';
+import { Button } from './button';
+import { Icon, type IconName } from './icon';
+import { Notice } from './notice';
+
+interface LoadProps<T> {
+  of: Resource<T>;
+  children: (data: T) => ReactNode;
+}
+
+/** Draws the waiting and the failure, so that `children` need only draw the data. */
+export function Load<T>({ of: resource, children }: LoadProps<T>) {
+  const { data, error } = resource;
+  if (data === undefined) return error ? <Failure of={resource} /> : <Skeleton />;
+  return (
+    <>
+      {error !== undefined && (
+        <div className="inset">
+          <Notice tone="warn">This may be out of date. {outlook(error)}</Notice>
+        </div>
+      )}
+      {children(data)}
+    </>
+  );
+}
+
+interface LoadPagesProps<Page, Item> {
+  of: Paged<Page>;
+  pick: (page: Page) => Item[];
+  empty: ReactNode;
+  children: (items: Item[]) => ReactNode;
+}
+
+export function LoadPages<Page, Item>({ of, pick, empty, children }: LoadPagesProps<Page, Item>) {
+  return (
+    <Load of={of}>
+      {(pages) => {
+        const items = pages.flatMap(pick);
+        if (items.length === 0) return empty;
+        return (
+          <>
+            {children(items)}
+            {of.loadMore && (
+              <div className="card-foot centred">
+                <Button isBusy={of.isLoadingMore} onClick={of.loadMore}>
+                  Show more
+                </Button>
+              </div>
+            )}
+          </>
+        );
+      }}
+    </Load>
+  );
+}
+
+export function Empty(props: { icon: IconName; title: string; children?: ReactNode }) {
+  return (
+    <div className="empty">
+      <span className="tile">
+        <Icon name={props.icon} />
+      </span>
+      <strong>{props.title}</strong>
+      {props.children}
+    </div>
+  );
+}
+
+export function Failure({ of: { error, isValidating, mutate } }: { of: Resource<unknown> }) {
+  const isLimited = hasCode(error, 'rate_limited');
+  return (
+    <Empty
+      icon={isLimited ? 'clock' : 'warning'}
+      title={isLimited ? 'One moment' : 'This could not be loaded'}
+    >
+      <p role="alert">{outlook(error)}</p>
+      {!isLimited && (
+        <Button isBusy={isValidating} onClick={() => void mutate()}>
+          Try again
+        </Button>
+      )}
+    </Empty>
+  );
+}
+
+function outlook(error: unknown): string {
+  if (!hasCode(error, ...PASSING)) return explain(error);
+  if (error.code !== 'rate_limited') return 'The server is not answering. We will keep trying.';
+  const wait = span(error.retryAfter ?? 60, Math.ceil);
+  return `There were too many requests. It will load by itself within ${wait}.`;
+}
+
+function Skeleton() {
+  return (
+    <div className="skeleton" role="status" aria-label="Loading">
+      <div />
+      <div />
+      <div />
+    </div>
+  );
+}

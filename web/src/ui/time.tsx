@@ -1,0 +1,21 @@
+import { useEffect, useState } from 'react';
+import { dateAndTime, span } from '../words/quantities';
+
+function useNow(everyMs: number): number {
+  const [now, setNow] = useState(Date.now);
+  useEffect(() => {
+    const timer = setInterval(() => setNow(Date.now()), everyMs);
+    return () => clearInterval(timer);
+  }, [everyMs]);
+  return now;
+}
+
+/** "3 minutes ago", kept up to date. */
+export function Ago({ time }: { time: string }) {
+  const seconds = (useNow(15_000) - Date.parse(time)) / 1000;
+  return (
+    <time dateTime={time} title={dateAndTime(time)}>
+      {seconds < 60 ? 'just now' : `${span(seconds)} ago`}
+    </time>
+  );
+}

@@ -1,0 +1,57 @@
+import { LatchkeyError } from '@latchkey/sdk';
+import { span } from './quantities';
+
+/** The API's own words are for programmers. These are for whoever is at the page. */
+const MESSAGES: Record<string, string> = {
+  account_disabled: 'This account is disabled. An administrator can enable it.',
+  client_id_taken: 'That id is taken. An id is never used twice, even after deletion.',
+  device_not_found: 'Sign in again on that device, then trust it.',
+  email_taken: 'That address already has an account.',
+  forbidden: 'Your account is not allowed to do this.',
+  internal_error: 'Something went wrong on our side. Please try again.',
+  invalid_code: 'That code is wrong, or has been used. Try the next one.',
+  invalid_credentials: 'Wrong e-mail address or password.',
+  last_admin: 'This is the only admin. Make someone else an admin first.',
+  mfa_not_started: 'This set-up has lapsed. Close it and start again.',
+  mfa_required: 'Enter a code from your authenticator app.',
+  network_error: 'The server cannot be reached. Check your connection.',
+  not_signed_in: 'You are no longer signed in.',
+  password_reset_required:
+    'This account is locked until its password is reset. Follow the link that we mailed, or choose “Forgot your password?”.',
+  registration_closed: 'Registration is closed. Ask an administrator for an account.',
+  session_not_found: 'That session has already ended.',
+  tenant_not_found: 'There is no such tenant. Check the link that brought you here.',
+  unavailable: 'The service is briefly unavailable. Please try again in a moment.',
+  user_not_found: 'There is no such user.',
+  wrong_password: 'That password is wrong.',
+};
+
+/** The names that the field at fault may have in a form. */
+const FIELDS: Record<string, string[]> = {
+  client_id_taken: ['client_id'],
+  email_taken: ['email'],
+  invalid_code: ['code'],
+  mfa_required: ['code'],
+  weak_password: ['new_password', 'password'],
+  wrong_password: ['current_password', 'password'],
+};
+
+export function explain(error: unknown): string {
+  if (!(error instanceof LatchkeyError)) return 'Something went wrong. Please try again.';
+  const { code, errors, message, retryAfter = 60 } = error;
+  if (code === 'rate_limited') {
+    return `Too many attempts. Try again in ${span(retryAfter, Math.ceil)}.`;
+  }
+  if (code === 'weak_password') return `That password is too weak. ${message}`;
+  if (errors.length > 0) return errors.map((fault) => `${fault.field} ${fault.message}.`).join(' ');
+  return MESSAGES[code] ?? message;
+}
+
+/** What to say beside each field that the error may be about. */
+export function explainByField(error: unknown): [field: string, message: string][] {
+  if (!(error instanceof LatchkeyError)) return [];
+  return (
+    FIELDS[error.code]?.map((field) => [field, explain(error)]) ??
+    error.errors.map(({ field, message }) => [field, `This ${message}.`])
+  );
+}

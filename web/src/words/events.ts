@@ -1,0 +1,104 @@
+import type { AuditEvent } from '@latchkey/sdk';
+import type { IconName } from '../ui/icon';
+import { countryName } from './quantities';
+
+export interface Telling {
+  text: string;
+  icon: IconName;
+  /** Worth a second look. */
+  isAlarming: boolean;
+}
+
+const EVENTS: Record<string, [text: string, icon: IconName]> = {
+  'session.created': ['Signed in', 'signIn'],
+  'session.revoked': ['Signed out', 'signOut'],
+  'session.anomaly': ['Unusual activity', 'warning'],
+  'session.sudo': ['Password confirmed', 'lock'],
+  'session.extended': ['Session extended', 'clock'],
+  'session.expiring': ['A session will end within 7 days', 'clock'],
+  'session.expired': ['A session expired', 'clock'],
+  'session.refreshed': ['Session refreshed', 'clock'],
+  'session.reuse_ignored': ['A spent token was used again, and refused', 'warning'],
+  'sessions.listed': ['List of sessions viewed', 'list'],
+  'sessions.purged': ['Ended sessions purged', 'list'],
+  'login.failed': ['Sign-in failed', 'warning'],
+  'user.registered': ['Account created', 'user'],
+  'user.password_changed': ['Password changed', 'lock'],
+  'user.password_rejected': ['A wrong password was entered', 'warning'],
+  'user.password_reset_requested': ['Password reset requested', 'mail'],
+  'user.password_reset': ['Password reset', 'lock'],
+  'user.email_verified': ['E-mail address confirmed', 'mail'],
+  'user.email_change_requested': ['Change of e-mail address requested', 'mail'],
+  'user.email_changed': ['E-mail address changed', 'mail'],
+  'user.mfa_started': ['Authenticator app set-up begun', 'shield'],
+  'user.mfa_enabled': ['Two-step sign-in turned on', 'shield'],
+  'user.mfa_disabled': ['Two-step sign-in turned off', 'shield'],
+  'user.recovery_code_used': ['A recovery code was used', 'shield'],
+  'user.code_rejected': ['A wrong code was entered', 'warning'],
+  'user.disowned': ['Account locked with “This wasn’t me”', 'warning'],
+  'user.exported': ['Data exported', 'download'],
+  'user.deleted': ['Account deleted', 'user'],
+  'user.role_changed': ['Role changed', 'user'],
+  'user.disabled': ['Account disabled', 'user'],
+  'user.enabled': ['Account enabled', 'user'],
+  'device.trusted': ['A device was trusted', 'shield'],
+  'device.untrusted': ['A device is no longer trusted', 'shield'],
+  'device.forgotten': ['A device was forgotten', 'shield'],
+  'tenant.created': ['Tenant created', 'sliders'],
+  'policy.changed': ['Policy changed', 'sliders'],
+  'client.created': ['Client created', 'box'],
+  'client.secret_replaced': ['Client secret replaced', 'box'],
+  'client.deleted': ['Client deleted', 'box'],
+  'key.created': ['Signing key created', 'lock'],
+  'key.retired': ['Signing key retired', 'lock'],
+  'key.withdrawn': ['Signing key withdrawn', 'lock'],
+};
+
+/** Closer words, by an event's `reason`, `kind` or `role`. */
+const VARIANTS: Record<string, Record<string, string>> = {
+  'session.revoked': {
+    user: 'A device was signed out',
+    admin: 'An administrator signed a device out',
+    service: 'An application signed a device out',
+    evicted: 'The oldest device was signed out to make room',
+    token_reuse: 'A device was signed out, as its token may have been stolen',
+    binding_mismatch: 'A session was used from elsewhere, and signed out',
+    password_changed: 'A device was signed out by a change of password',
+    account_disabled: 'A device was signed out, as the account was disabled',
+    account_deleted: 'A device was signed out, as the account was deleted',
+    client_deleted: 'A device was signed out, as its application was removed',
+    disowned: 'A device was signed out with “This wasn’t me”',
+  },
+  'session.anomaly': {
+    new_device: 'Sign-in from a new device',
+    new_location: 'Sign-in from a new country',
+    fingerprint_changed: 'A session moved to another browser or country',
+    impossible_travel: 'Activity from two places too far apart to travel between',
+  },
+  'login.failed': {
+    unknown_account: 'Sign-in failed: no such account',
+    wrong_password: 'Sign-in failed: wrong password',
+    wrong_code: 'Sign-in failed: right password, wrong code',
+    unverified_email: 'Sign-in failed: address not confirmed',
+    account_disabled: 'Sign-in failed: account disabled',
+    password_reset_required: 'Sign-in failed: the password must be reset',
+  },
+  'user.role_changed': { admin: 'Made an admin', user: 'No longer an admin' },
+};
+
+const THEFT = ['token_reuse', 'binding_mismatch'];
+
+export const EVENT_TYPES = Object.keys(EVENTS).sort();
+
+export function tell({ type, details }: AuditEvent): Telling {
+  const [text, icon] = EVENTS[type] ?? [type, 'list'];
+  const variant = String(details.reason ?? details.kind ?? details.role);
+  const isAlarming = icon === 'warning' || THEFT.includes(variant);
+  return { text: VARIANTS[type]?.[variant] ?? text, icon, isAlarming };
+}
+
+/** Where the request behind an event came from. */
+export function sourceOf({ device_info, ip_address, details }: AuditEvent): string[] {
+  const country = typeof details.country === 'string' && countryName(details.country);
+  return [device_info, country, ip_address].flatMap((part) => part || []);
+}
