@@ -1,109 +1,91 @@
+import { Argument, Command } from 'commander';
 import { rmSync } from 'node:fs';
-import { availableParallelism, cpus } from 'node:os';
-import { table } from '../src/cli/output';
-import { readConfig } from '../src/platform/config/config';
-import { DEFAULT_RATES } from '../src/platform/config/rates';
-import type { Api, Tokens } from '../test/support/api';
-import { LatchkeyProcess, type Settings } from '../test/support/latchkey-process';
 import { findProgram } from '../test/support/needs';
-import { RedisServer } from '../test/support/redis-server';
 import { scratchFolder } from '../test/support/scratch';
+import { purge, signOut } from './bulk';
 import type { Row } from './figures';
-import { revocationDelay } from './revocation-delay';
-import { verifyRate } from './verify-rate';
+import { pin, twoCores } from './harness/cores';
+import { Lab } from './harness/lab';
+import { FULL, type Pace, QUICK } from './harness/pace';
+import { Report } from './harness/report';
+import { peers } from './peers';
+import { propagation } from './propagation';
+import { refresh } from './refresh';
+import { scale } from './scale';
+import { signIn } from './sign-in';
+import { soak } from './soak';
+import { startUp } from './start-up';
+import { variants } from './variants';
+import { verify } from './verify';
 
-const SESSIONS = 1000;
-const DEFAULTS = readConfig({});
-const RAISED_LIMITS = Object.fromEntries(
-  Object.keys(DEFAULT_RATES).map((name) => [`RATE_LIMIT_${name.toUpperCase()}`, '1000000/1m']),
-);
+type Part = (lab: Lab) => Promise<Row[]>;
 
-const running: { stop(): Promise<unknown> }[] = [];
+const PARTS: Record<string, Part> = {
+  verify,
+  variants,
+  peers,
+  refresh,
+  'sign-in': signIn,
+  scale,
+  purge,
+  'sign-out': signOut,
+  propagation,
+  'start-up': startUp,
+  soak,
+};
 
-async function stopAll() {
-  for (const server of running.toReversed()) await server.stop();
-}
+const program = new Command('npm run bench --')
+  .description('Measures Latchkey. Exits with 1 if a part fails, or a full run misses a target.')
+  .addArgument(new Argument('[parts...]', 'all, unless named').choices(Object.keys(PARTS)))
+  .option('--quick', 'a short run that only shows that the benchmark works')
+  .action(main);
 
-async function measure(): Promise<Row[]> {
-  const DATA_DIR = scratchFolder();
-  const startNode = (settings?: Settings) => {
-    const node = new LatchkeyProcess({ DATA_DIR, ...RAISED_LIMITS, ...settings });
-    running.push(node);
-    return node.start();
-  };
-  const twoNodes = async (settings?: Settings) => {
-    const [revoker, checker] = [await startNode(settings), await startNode(settings)];
-    return { revoker: revoker.api, checker: checker.api };
-  };
+/** Gives up on the part that is running. */
+let abandon: (reason: unknown) => void;
 
-  console.error(`Opening ${SESSIONS} sessions…`);
-  const node = await startNode();
-  const sessions = await openSessions(node.api);
-
-  console.error('Measuring token checks…');
-  const rate = await verifyRate(node, sessions);
-
-  console.error('Measuring revocations with Redis…');
-  await stopAll();
-  const redis = new RedisServer();
-  running.push(redis);
-  await redis.start();
-  const withRedis = await revocationDelay({
-    measure: 'Revocation reaches another node, with Redis',
-    ...(await twoNodes({ REDIS_URL: redis.url })),
-    sessions: sessions.splice(0, 500),
-    maxPause: 5,
-    target: 25,
-  });
-
-  console.error('Measuring revocations without Redis…');
-  await stopAll();
-  const withoutRedis = await revocationDelay({
-    measure: 'Revocation reaches another node, without Redis',
-    ...(await twoNodes()),
-    sessions: sessions.splice(0, 150),
-    maxPause: DEFAULTS.revocationMaxStaleness / 4,
-    target: DEFAULTS.revocationMaxStaleness,
-  });
-  return [rate, withRedis, withoutRedis];
-}
-
-async function openSessions(api: Api) {
-  const perUser = DEFAULTS.defaultPolicy.maxSessionsPerUser;
-  const sessions: Tokens[] = [];
-  while (sessions.length < SESSIONS) {
-    const account = await api.register();
-    sessions.push(
-      ...(await Promise.all(Array.from({ length: perUser }, () => api.signIn(account)))),
-    );
+async function main(names: string[], { quick = false }) {
+  if (process.platform !== 'linux' || !['wrk', 'redis-server', 'taskset'].every(findProgram)) {
+    program.error('The benchmark needs Linux, with wrk, redis-server and taskset on PATH.');
   }
-  return sessions;
+  const cores = twoCores();
+  // And with this process wrk, PostgreSQL and Redis, which it starts.
+  pin(process.pid, cores.load);
+
+  let isInterrupted = false;
+  for (const signal of ['SIGINT', 'SIGTERM']) {
+    process.on(signal, () => {
+      isInterrupted = true;
+      abandon('Interrupted.');
+    });
+  }
+  process.on('uncaughtException', (error) => abandon(error));
+
+  const report = new Report({ isJudged: !quick });
+  for (const name of names.length > 0 ? names : Object.keys(PARTS)) {
+    if (isInterrupted) break;
+    await report.add(name, () => run(PARTS[name]!, quick ? QUICK : FULL, cores.server));
+  }
+  report.print();
+  // An abandoned part may still be waiting for something.
+  process.exit(report.isGood ? 0 : 1);
 }
 
-async function main() {
-  const missing = ['wrk', 'redis-server'].filter((program) => !findProgram(program));
-  if (missing.length > 0) {
-    console.error(`The benchmark needs ${missing.join(' and ')} on PATH.`);
-    console.error(`On Debian or Ubuntu: apt-get install ${missing.join(' ')}`);
-    process.exit(1);
-  }
-
+async function run(part: Part, pace: Pace, serverCore: string) {
   const scratch = (process.env.TEST_SCRATCH = scratchFolder());
-  const interrupted = new Promise<never>((_resolve, reject) => {
-    for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => reject('Interrupted.'));
-  });
+  const lab = new Lab(pace, serverCore);
+  const { giveUpAfter } = pace;
+  const timer = setTimeout(() => abandon(`Not done after ${giveUpAfter} s.`), giveUpAfter * 1000);
   try {
-    const rows = await Promise.race([measure(), interrupted]);
-    console.log(`\n${cpus()[0]?.model}, ${availableParallelism()} cores, Node ${process.version}`);
-    console.log(table(rows.map(({ isMet, ...row }) => ({ ...row, met: isMet ? 'yes' : 'NO' }))));
-    process.exitCode = rows.every(({ isMet }) => isMet) ? 0 : 1;
-  } catch (error) {
-    console.error(error);
-    process.exitCode = 1;
+    return await new Promise<Row[]>((resolve, reject) => {
+      abandon = reject;
+      part(lab).then(resolve, reject);
+    });
   } finally {
-    await stopAll();
+    clearTimeout(timer);
+    await lab.close().catch(console.error);
+    delete process.env.TEST_SCRATCH;
     rmSync(scratch, { recursive: true, force: true });
   }
 }
 
-void main();
+void program.parseAsync();

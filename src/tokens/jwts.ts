@@ -49,14 +49,14 @@ interface Claims {
 const ALGORITHM = 'RS256';
 const TYPE = 'at+jwt';
 /** In characters of token: some 20,000 ordinary ones. */
-const CACHE_SIZE = 16_000_000;
+export const VERIFIED_CACHE_SIZE = 16_000_000;
 
 /** Access tokens as RFC 9068 has them. */
 @Injectable()
 export class Jwts {
   /** Holds only tokens whose signature was good, so made-up ones cannot fill it. */
   private readonly verified = new LRUCache<string, VerifiedToken>({
-    maxSize: CACHE_SIZE,
+    maxSize: VERIFIED_CACHE_SIZE,
     sizeCalculation: (_, token) => token.length,
   });
 

@@ -5,10 +5,10 @@ import { ApiError, Metrics, type Policy } from '../platform';
 import { WorkQueue } from './work-queue';
 
 /** The library's algorithm is argon2id unless told otherwise. */
-const COST = { memoryCost: 19_456, timeCost: 2, parallelism: 1 };
+export const PASSWORD_COST = { memoryCost: 19_456, timeCost: 2, parallelism: 1 };
 
 /** Matches no password, and takes as long to check as a real hash. */
-const DECOY = `$argon2id$v=19$m=${COST.memoryCost},t=${COST.timeCost},p=${COST.parallelism}$${'A'.repeat(22)}$${'A'.repeat(43)}`;
+const DECOY = `$argon2id$v=19$m=${PASSWORD_COST.memoryCost},t=${PASSWORD_COST.timeCost},p=${PASSWORD_COST.parallelism}$${'A'.repeat(22)}$${'A'.repeat(43)}`;
 
 /** Leaves one of libuv's four threads free for DNS, which database connections need. */
 const CONCURRENCY = Math.min(3, availableParallelism());
@@ -38,7 +38,7 @@ export class Passwords {
     if (await this.isCommon(password)) {
       throw new ApiError('weak_password', { detail: 'It is on a list of common passwords.' });
     }
-    return this.queue.run(() => hash(password, COST));
+    return this.queue.run(() => hash(password, PASSWORD_COST));
   }
 
   /** Takes the same time with no hash, so that timing does not tell which accounts exist. */
