@@ -1,9 +1,8 @@
 import { Command } from 'commander';
 import { BY_COMMAND } from '../audit';
 import { validate } from '../platform';
-import { TenantDirectory } from '../tenants';
 import { CredentialsDto, UserDto, UsersService } from '../users';
-import { tenantOption, withApp } from './command-context';
+import { tenantOption, withTenant } from './command-context';
 import { jsonOption, type OutputOptions, print } from './output';
 import { passwordFromStdin, passwordFromTerminal } from './read-password';
 
@@ -24,12 +23,11 @@ export function userCreateCommand(): Command {
     .action(async (email: string, options: Options) => {
       const password = await (options.passwordStdin ? passwordFromStdin() : passwordFromTerminal());
       const credentials = validate(CredentialsDto, { email, password });
-      const user = await withApp(async (app) => {
-        const tenant = await app.get(TenantDirectory).bySlug(options.tenant);
-        return app
+      const user = await withTenant(options.tenant, (app, tenant) =>
+        app
           .get(UsersService)
-          .create(tenant, credentials, options.admin ? 'admin' : 'user', BY_COMMAND);
-      });
+          .create(tenant, credentials, options.admin ? 'admin' : 'user', BY_COMMAND),
+      );
       print(options, UserDto.from(user), `Created ${user.role} ${user.email} with id ${user.id}.`);
     });
 }

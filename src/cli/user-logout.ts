@@ -2,9 +2,8 @@ import { Command } from 'commander';
 import { BY_COMMAND } from '../audit';
 import { ApiError } from '../platform';
 import { SessionRevoker } from '../sessions';
-import { TenantDirectory } from '../tenants';
 import { normaliseEmail, UserRepository } from '../users';
-import { tenantOption, withApp } from './command-context';
+import { tenantOption, withTenant } from './command-context';
 import { counted, jsonOption, type OutputOptions, print } from './output';
 
 export function userLogoutCommand(): Command {
@@ -14,8 +13,7 @@ export function userLogoutCommand(): Command {
     .addOption(tenantOption())
     .addOption(jsonOption())
     .action(async (email: string, options: OutputOptions & { tenant: string }) => {
-      const count = await withApp(async (app) => {
-        const { id: tenantId } = await app.get(TenantDirectory).bySlug(options.tenant);
+      const count = await withTenant(options.tenant, async (app, { id: tenantId }) => {
         const user = await app.get(UserRepository).findByEmail(tenantId, normaliseEmail(email));
         if (!user) throw new ApiError('user_not_found');
         return app.get(SessionRevoker).revoke({ tenantId, userId: user.id }, 'admin', BY_COMMAND);

@@ -59,7 +59,9 @@ export class UserRevokedDto {
 /** Has `reason` when the token is not active, and all the other fields when it is. */
 export class ValidationDto {
   @ApiProperty() active!: boolean;
-  @ApiPropertyOptional({ enum: ['invalid_token', 'token_expired', 'session_revoked'] })
+  @ApiPropertyOptional({
+    enum: ['invalid_token', 'token_expired', 'session_revoked', 'binding_mismatch'],
+  })
   reason?: string;
   @ApiPropertyOptional() session_id?: string;
   @ApiPropertyOptional() user_id?: string;

@@ -35,6 +35,11 @@ export class FeedReader {
     if (!this.isBehind) this.write(event('synced', { tenant_id: this.client.tenantId, kids }));
   }
 
+  /** A comment, so that a reader does not take a long lack of `synced` for a dead connection. */
+  keepOpen(): void {
+    if (!this.isBehind) this.write(':\n\n');
+  }
+
   dropIfSlow(now: number): void {
     this.behindSince = this.isBehind ? (this.behindSince ?? now) : undefined;
     if (now - (this.behindSince ?? now) > CATCH_UP_DEADLINE) this.stream.destroy();

@@ -67,10 +67,13 @@ export class RevocationFeed {
       if (!(await this.clients.isStillValid(reader.client))) reader.end();
     }
 
-    await this.mirror.ensureFresh();
-    if (!this.mirror.isComplete) return;
+    // Merely fresh would not do: a reader's own bound would then come on top of this node's.
+    await this.mirror.catchUp();
     const kids = this.keys.publicJwks().map(({ kid }) => String(kid));
-    for (const reader of readers) reader.sendSynced(kids);
+    for (const reader of readers) {
+      if (this.mirror.isComplete) reader.sendSynced(kids);
+      else reader.keepOpen();
+    }
   }
 
   private readers(): FeedReader[] {
