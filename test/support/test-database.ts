@@ -32,6 +32,13 @@ export class TestDatabase {
     return query(this.url, text, parameters);
   }
 
+  /** Every row of every table, as text. */
+  async dump() {
+    const tables = await this.query(`SELECT tablename FROM pg_tables WHERE schemaname = 'public'`);
+    const selects = tables.map(({ tablename }) => `SELECT t::text AS line FROM ${tablename} AS t`);
+    return (await this.query(selects.join(' UNION ALL '))).map(({ line }) => line).join('\n');
+  }
+
   /** A connection of the test's own, for holding a transaction open. */
   async connect() {
     const client = new Client(this.url);
