@@ -31,6 +31,7 @@ describe('an access token', () => {
       aud: tenantId,
       iat: expect.any(Number),
       nbf: payload.iat,
+      auth_time: payload.iat,
       exp: payload.iat! + 900,
       jti: expect.any(String),
       sid: tokens.session_id,

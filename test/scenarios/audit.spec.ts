@@ -13,7 +13,10 @@ describe("a user's audit log", () => {
     await app.api.trySignIn({ ...account, password: 'wrong' }, laptop);
     const first = await app.api.signIn(account);
     await app.api.post('/auth/logout', first);
-    const second = await app.api.signIn(account, laptop);
+    const second = await app.api.signIn(account, {
+      ...laptop,
+      body: { device_token: first.device_token },
+    });
     const events = await app.api.events(second);
 
     expect(events).toMatchObject([
@@ -92,7 +95,7 @@ describe("a user's audit log", () => {
     await app.api.delete('/auth/sessions/others/revoke', caller);
     const pages = await pagesOf(app.api, '/auth/audit?limit=2', caller, 'events');
 
-    expect(pages.map((page) => page.length)).toEqual([2, 2, 2, 2, 2]);
+    expect(pages.map((page) => page.length)).toEqual(Array(7).fill(2));
     expect(pages.flat()).toEqual(await app.api.events(caller));
   });
 });

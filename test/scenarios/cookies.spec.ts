@@ -12,7 +12,9 @@ class Browser {
   constructor(readonly cookies: Record<string, string> = {}) {}
 
   async post(path: string, body?: object, { headers, ...options }: RequestOptions = {}) {
-    const cookie = Object.entries(this.cookies).map((pair) => pair.join('=')).join('; ');
+    const cookie = Object.entries(this.cookies)
+      .map((pair) => pair.join('='))
+      .join('; ');
     const reply = await app.api.request('POST', path, {
       ...options,
       body,
@@ -42,10 +44,18 @@ describe('cookie transport', () => {
     const [signedIn, refreshed] = [await browser.signIn(), await browser.refresh()];
     const flags = { httpOnly: true, secure: true, sameSite: 'strict', path: '/' };
 
-    expect(signedIn.set).toMatchObject([{ name: REFRESH, ...flags }, { name: DEVICE, ...flags }]);
+    expect(signedIn.set).toMatchObject([
+      { name: REFRESH, ...flags },
+      { name: DEVICE, ...flags },
+    ]);
     expect(refreshed.set[0].value).not.toBe(signedIn.set[0].value);
     for (const { body } of [signedIn, refreshed]) {
-      expect(Object.keys(body).sort()).toEqual(['access_token', 'expires_in', 'session_id', 'token_type']);
+      expect(Object.keys(body).sort()).toEqual([
+        'access_token',
+        'expires_in',
+        'session_id',
+        'token_type',
+      ]);
     }
     expect((await browser.post('/auth/token/refresh', { transport: 'body' })).status).toBe(400);
   });
@@ -107,7 +117,11 @@ describe('cookie transport', () => {
     const { access_token: token } = bodyOf(await browser.signIn(account));
     const change = { new_password: 'another good password', transport: 'cookie' };
 
-    const changed = await browser.post('/auth/password', { ...change, current_password: PASSWORD }, { token });
+    const changed = await browser.post(
+      '/auth/password',
+      { ...change, current_password: PASSWORD },
+      { token },
+    );
     expect(changed.body).not.toHaveProperty('refresh_token');
     expect((await browser.refresh()).body.session_id).toBe(changed.body.session_id);
 
@@ -126,13 +140,19 @@ describe('CORS', () => {
     const preflight = { 'access-control-request-method': 'GET' };
     const bearer = { authorization: `Bearer ${(await app.api.signIn()).access_token}` };
 
-    for (const [method, headers] of [['OPTIONS', preflight], ['GET', bearer], ['GET', {}]] as const) {
+    for (const [method, headers] of [
+      ['OPTIONS', preflight],
+      ['GET', bearer],
+      ['GET', {}],
+    ] as const) {
       expect(await allowed(method, APP!, headers)).toMatchObject({
         'access-control-allow-origin': APP,
         'access-control-allow-credentials': 'true',
         vary: 'Origin',
       });
-      expect(await allowed(method, FOREIGN!, headers)).not.toHaveProperty('access-control-allow-origin');
+      expect(await allowed(method, FOREIGN!, headers)).not.toHaveProperty(
+        'access-control-allow-origin',
+      );
     }
   });
 });

@@ -193,10 +193,10 @@ describe('no input earns a 500', () => {
 
   it('on any route', async () => {
     const { schemas } = (await app.api.get('/openapi.json')).body.components;
-    const [operator, target] = [await app.api.register(), await app.api.register()];
-    let admin = await app.admin(operator);
+    let admin = await app.admin();
 
     for (const route of routes) {
+      const target = await app.api.register();
       const { session_id, refresh_token } = await app.api.signIn(target);
       const email = route.path.endsWith('/register') ? newEmail() : target.email;
       const good = { id: target.id, session_id, refresh_token, email, password: PASSWORD };
@@ -207,7 +207,7 @@ describe('no input earns a 500', () => {
             ...options,
             token: admin.access_token,
           });
-          if ((await app.api.verify(admin)) !== '200') admin = await app.api.signIn(operator);
+          if ((await app.api.verify(admin)) !== '200') admin = await app.admin();
 
           expect(status).toBeLessThan(500);
         },

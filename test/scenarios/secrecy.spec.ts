@@ -1,10 +1,13 @@
 import { randomUUID } from 'node:crypto';
+import { Secret } from 'otpauth';
 import { KeyRing } from '../../src/tokens';
 import { bodyOf, newEmail, PASSWORD, type Tokens } from '../support/api';
+import { Device } from '../support/device';
 import { send } from '../support/http';
-import { SECRET_KEY, useApp } from '../support/test-app';
+import { useMailingApp } from '../support/mailing-app';
+import { SECRET_KEY } from '../support/test-app';
 
-const app = useApp();
+const app = useMailingApp();
 const secrets: Record<string, string | Buffer> = {};
 let dump = '';
 
@@ -51,6 +54,16 @@ beforeAll(async () => {
   const third = bodyOf(await app.api.post('/auth/password', second, change));
   for (const [name, tokens] of Object.entries({ first, second, third })) noteTokens(name, tokens);
 
+  const device = await new Device(app, { ...account, password: newPassword }).signIn();
+  const { secret, recoveryCodes } = await device.enrol();
+  secrets['device token'] = device.deviceToken!;
+  secrets['TOTP secret'] = secret;
+  secrets['TOTP secret, decoded'] = Buffer.from(Secret.fromBase32(secret).bytes);
+  secrets['recovery code'] = recoveryCodes[0]!;
+  secrets['recovery code, as compared'] = recoveryCodes[0]!.replaceAll('-', '').toUpperCase();
+  await app.api.post('/auth/password/forgot', undefined, { email: account.email });
+  for (const { subject, token } of await app.inbox(account.email)) secrets[subject!] = token;
+
   // Secrets where they do not belong.
   await app.api.trySignIn({ email: `${typo}@example.com`, password: typo });
   await app.api.trySignIn({ email: typo, password: account.email });
@@ -69,13 +82,7 @@ beforeAll(async () => {
     body: { email: newEmail(), password: typo },
   });
 
-  const tables = await app.database.query(
-    `SELECT tablename FROM pg_tables WHERE schemaname = 'public'`,
-  );
-  for (const { tablename } of tables) {
-    const rows = await app.database.query(`SELECT t::text AS line FROM ${tablename} AS t`);
-    dump += rows.map(({ line }) => `${line}\n`).join('');
-  }
+  dump = await app.database.dump();
 });
 
 it('keeps no password, token or private key in the database', async () => {

@@ -22,6 +22,7 @@ export interface Tokens {
   access_token: string;
   refresh_token: string;
   expires_in: number;
+  device_token?: string;
 }
 
 export function newEmail() {

@@ -32,7 +32,8 @@ export class Device {
   async trySignIn(fields = {}) {
     const body = { device_token: this.deviceToken, device_id: this.deviceId, ...fields };
     const reply = await this.app.api.trySignIn(this.account, { ...this.origin, body });
-    if (reply.status === 200) [this.tokens, this.deviceToken] = [reply.body, reply.body.device_token];
+    if (reply.status === 200)
+      [this.tokens, this.deviceToken] = [reply.body, reply.body.device_token];
     return reply;
   }
 

@@ -31,7 +31,9 @@ describe('anomalies', () => {
     await device.signIn();
     await device.signIn();
 
-    expect(await device.history('session.anomaly')).toEqual([{ kind: 'new_location', country: 'DE' }]);
+    expect(await device.history('session.anomaly')).toEqual([
+      { kind: 'new_location', country: 'DE' },
+    ]);
     expect(await app.subjects(device.account.email)).toEqual(['Sign-in from a new country']);
   });
 

@@ -1,9 +1,8 @@
 import { decodeJwt } from 'jose';
-import { Database } from '../../../src/platform';
-import { Drift } from '../../../src/sessions/binding/drift';
 import { CHROME_ON_MAC } from '../../support/api';
 import { BERLIN, Device, FIREFOX_ON_WINDOWS, OSAKA, TOKYO } from '../../support/device';
 import { useMailingApp } from '../../support/mailing-app';
+import { withoutDatabase } from '../../support/without-database';
 
 const app = useMailingApp();
 
@@ -44,7 +43,12 @@ describe.each([
 
     for (const wayIn of waysIn) {
       const device = await new Device(app, account, { deviceId: 'a', ...before }).signIn();
-      const moved = new Device(app, account, { deviceId: 'a', ...before, ...after, tokens: device.tokens });
+      const moved = new Device(app, account, {
+        deviceId: 'a',
+        ...before,
+        ...after,
+        tokens: device.tokens,
+      });
       expect([await wayIn(moved), await device.verify()]).toEqual(
         ends ? ['401 binding_mismatch', '401 session_revoked'] : ['200', '200'],
       );
@@ -57,26 +61,20 @@ describe('under strict binding', () => {
 
   it('puts only keyed hashes in the token, which differ for each session', async () => {
     const devices = [await signedIn(), await signedIn()];
-    const hashes = devices.flatMap(({ tokens }) => Object.values(decodeJwt(tokens.access_token).fp!));
+    const hashes = devices.flatMap(({ tokens }) =>
+      Object.values(decodeJwt(tokens.access_token).fp!),
+    );
 
     expect(new Set(hashes).size).toBe(6);
     expect(hashes.join()).not.toMatch(/Chrome|133\.11/);
   });
 
-  it('checks a token with no statement of its own', async () => {
+  it('checks a bound token with no database at all', async () => {
+    await app.restart({ REVOCATION_MAX_STALENESS: '5m' });
     const device = await signedIn();
-    await device.verify();
-    await app.get(Drift).review();
-    const spies = ['query', 'use', 'transaction'].map((method) =>
-      jest.spyOn(app.get(Database), method as 'query'),
-    );
 
-    for (let count = 0; count < 200; count++) expect(await device.verify()).toBe('200');
-
-    // Background jobs make a few meanwhile.
-    const calls = spies.flatMap((spy) => spy.mock.calls);
-    jest.restoreAllMocks();
-    expect(calls.length).toBeLessThan(200);
+    await withoutDatabase(app.database, async () => expect(await device.verify()).toBe('200'));
+    await app.restart();
   });
 
   it('records why the session ended, and tells its owner', async () => {
@@ -92,7 +90,8 @@ describe('under strict binding', () => {
 
   it('gives a retried refresh its reply only where binding allows', async () => {
     const { tokens, userAgent } = await signedIn({ deviceId: undefined });
-    const retry = (ip: string) => app.api.tryRefresh(tokens, { key: 'k'.repeat(16), ip, userAgent });
+    const retry = (ip: string) =>
+      app.api.tryRefresh(tokens, { key: 'k'.repeat(16), ip, userAgent });
 
     expect([(await retry(TOKYO)).outcome, (await retry(TOKYO)).outcome]).toEqual(['200', '200']);
     expect((await retry(BERLIN)).outcome).toBe('401 binding_mismatch');

@@ -46,7 +46,9 @@ it('records why each session ended', async () => {
   await disown(token);
 
   expect(await resetAndSignIn(owner)).toBe('200');
-  expect(await owner.history('session.revoked')).toMatchObject(Array(2).fill({ reason: 'disowned' }));
+  expect(await owner.history('session.revoked')).toMatchObject(
+    Array(2).fill({ reason: 'disowned' }),
+  );
 });
 
 it("keeps a second factor that was the owner's before the alert", async () => {

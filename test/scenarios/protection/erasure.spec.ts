@@ -9,7 +9,11 @@ let count = 0;
 /** An account that has left every kind of trace, each of them unlike any other account's. */
 async function wellUsedAccount() {
   const mark = ++count;
-  const [laptopIp, phoneIp, guesserIp] = [`133.11.${mark}.1`, `133.11.${mark}.2`, `133.11.${mark}.3`];
+  const [laptopIp, phoneIp, guesserIp] = [
+    `133.11.${mark}.1`,
+    `133.11.${mark}.2`,
+    `133.11.${mark}.3`,
+  ];
   const [userAgent, deviceName, nextEmail] = [`Rare${mark}/1.0`, `Name ${mark}`, newEmail()];
   const account = await app.confirmedAccount();
   const laptop = new Device(app, account, { ip: laptopIp, userAgent });
@@ -20,9 +24,19 @@ async function wellUsedAccount() {
   await phone.do('GET', '/auth/sessions');
   await laptop.trust();
   await laptop.do('PATCH', '/auth/me', { email: nextEmail });
-  await new Device(app, account, { ip: phoneIp }).signIn().then((it) => it.do('POST', '/auth/logout'));
+  await new Device(app, account, { ip: phoneIp })
+    .signIn()
+    .then((it) => it.do('POST', '/auth/logout'));
 
-  const traces = [account.email, nextEmail, laptopIp, phoneIp, guesserIp, `Rare${mark}`, deviceName];
+  const traces = [
+    account.email,
+    nextEmail,
+    laptopIp,
+    phoneIp,
+    guesserIp,
+    `Rare${mark}`,
+    deviceName,
+  ];
   return { account, laptop, phone, traces };
 }
 
@@ -32,7 +46,10 @@ async function tracesLeft(traces: string[]) {
 }
 
 it.each(['its owner', 'an admin'])('leaves no trace of an account that %s deletes', async (who) => {
-  const [{ account, laptop, phone, traces }, bystander] = [await wellUsedAccount(), await wellUsedAccount()];
+  const [{ account, laptop, phone, traces }, bystander] = [
+    await wellUsedAccount(),
+    await wellUsedAccount(),
+  ];
   const admin = await app.admin();
   expect(await tracesLeft(traces)).toEqual(traces);
 

@@ -25,11 +25,11 @@ describe('confirming an address', () => {
     const [first, second] = await app.inbox(device.account.email);
     expect((await device.do('GET', '/auth/me')).email_verified).toBe(false);
 
-    expect([await verify(first!.token), await verify(first!.token), await verify(second!.token)]).toEqual([
-      '200',
-      '400 invalid_link',
-      '400 invalid_link',
-    ]);
+    expect([
+      await verify(first!.token),
+      await verify(first!.token),
+      await verify(second!.token),
+    ]).toEqual(['200', '400 invalid_link', '400 invalid_link']);
     expect((await device.do('GET', '/auth/me')).email_verified).toBe(true);
   });
 
@@ -84,7 +84,11 @@ describe('resetting a password', () => {
 
   it('works once when the link is used twice at once', async () => {
     const token = await app.resetLink((await app.confirmedAccount()).email);
-    const release = await pauseAtLock(app, () => reset(token), () => reset(token));
+    const release = await pauseAtLock(
+      app,
+      () => reset(token),
+      () => reset(token),
+    );
 
     expect(tally(await release())).toEqual({ '200': 1, '400 invalid_link': 1 });
   });
@@ -134,7 +138,10 @@ it.each<[string, (device: Device, move: string) => Promise<unknown>]>([
   [
     'a change of password',
     (device) =>
-      device.do('POST', '/auth/password', { current_password: PASSWORD, new_password: NEW_PASSWORD }),
+      device.do('POST', '/auth/password', {
+        current_password: PASSWORD,
+        new_password: NEW_PASSWORD,
+      }),
   ],
   ['a reset', async ({ account }) => reset(await app.resetLink(account.email))],
   ['a change of address', (_, move) => verify(move)],

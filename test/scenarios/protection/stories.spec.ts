@@ -1,4 +1,5 @@
 import { Drift } from '../../../src/sessions/binding/drift';
+import { ExpiryWarning } from '../../../src/sessions/expiry/expiry-warning';
 import { bodyOf, CHROME_ON_MAC, newEmail, SAFARI_ON_IPHONE } from '../../support/api';
 import { BERLIN, Device, FIREFOX_ON_WINDOWS, OSAKA, TOKYO } from '../../support/device';
 import { useMailingApp } from '../../support/mailing-app';
@@ -104,7 +105,7 @@ it('a stolen refresh token: both sides are signed out, and the owner is told', a
 });
 
 it.each(['monitor', 'device'])(
-  'an honest month under %s binding: no sign-out and no alert',
+  'an honest month under %s binding: no sign-out, and no mail but the notice of its end',
   async (binding) => {
     await app.restart({ SESSION_BINDING: binding });
     const account = await app.confirmedAccount();
@@ -112,16 +113,19 @@ it.each(['monitor', 'device'])(
     const phone = await new Device(app, account, { userAgent: SAFARI_ON_IPHONE }).signIn();
     expect(await app.subjects(account.email)).toEqual(['Sign-in from a new device']);
 
-    const networks = [TOKYO, OSAKA, '2001:200::1', '192.168.1.20'];
+    const networks = [TOKYO, OSAKA, '240b:10::1', '192.168.1.20'];
     for (let day = 1; day < 30; day++) {
       await app.travel('1d');
       laptop.userAgent = CHROME_ON_MAC.replace('140.0', `${140 + Math.floor(day / 7)}.0`);
       if (day === 12) phone.userAgent = SAFARI_ON_IPHONE.replace(/18([._])6/g, '26$10');
-      const isLaptopAsleep = day >= 8 && day < 14;
+      const isLaptopAsleep = day >= 8 && day < 13;
 
       for (const [index, device] of (isLaptopAsleep ? [phone] : [phone, laptop]).entries()) {
         device.ip = networks[(day + index) % networks.length]!;
-        expect([await device.verify(), await device.refresh()]).toEqual(['401 token_expired', '200']);
+        expect([await device.verify(), await device.refresh()]).toEqual([
+          '401 token_expired',
+          '200',
+        ]);
         device.ip = networks[(day + index + 1) % networks.length]!;
         expect(await device.verify()).toBe('200');
       }
@@ -132,7 +136,8 @@ it.each(['monitor', 'device'])(
     }
 
     await app.get(Drift).review();
-    expect(await app.subjects(account.email)).toEqual([]);
+    await app.get(ExpiryWarning).run();
+    expect(await app.subjects(account.email)).toEqual(['A session ends within 7 days']);
     expect(await laptop.history('session.anomaly')).toMatchObject([{ kind: 'new_device' }]);
     expect(await laptop.history('session.revoked')).toMatchObject([{ reason: 'logout' }]);
   },

@@ -95,7 +95,10 @@ describe('sudo', () => {
 
     for (const [route, body] of routes) {
       const [method, path] = route.split(' ');
-      const { outcome } = await app.api.request(method!, path!, { token: admin.access_token, body });
+      const { outcome } = await app.api.request(method!, path!, {
+        token: admin.access_token,
+        body,
+      });
       expect([route, outcome]).toEqual([route, '403 sudo_required']);
     }
     expect((await app.api.delete(`/admin/users/${id}/sessions`, admin)).outcome).toBe('200');
@@ -107,7 +110,10 @@ describe('under revocation_requires_sudo', () => {
 
   it('lets a token without sudo end its own session and no other', async () => {
     const account = await app.api.register();
-    const [device, other] = [await new Device(app, account).signIn(), await app.api.signIn(account)];
+    const [device, other] = [
+      await new Device(app, account).signIn(),
+      await app.api.signIn(account),
+    ];
     await device.refresh();
 
     for (const target of [other.session_id, 'others/revoke', 'all/revoke']) {
