@@ -3,7 +3,8 @@ import { randomUUID } from 'node:crypto';
 import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { Tokens } from '../support/api';
+import { TOTP } from 'otpauth';
+import { bodyOf, type Tokens } from '../support/api';
 import { useDeployment } from '../support/deployment';
 import { eventually } from '../support/eventually';
 import type { LatchkeyProcess } from '../support/latchkey-process';
@@ -15,6 +16,12 @@ const MINUTE = 60_000;
 
 const kidOf = ({ access_token }: Tokens) => decodeProtectedHeader(access_token).kid;
 const keySetOf = async ({ api }: LatchkeyProcess) => (await api.get('/.well-known/jwks.json')).body;
+
+async function enrolSecondFactor({ api }: LatchkeyProcess, as: Tokens) {
+  const totp = new TOTP({ secret: bodyOf(await api.post('/auth/mfa/totp', as)).secret });
+  const reply = await api.post('/auth/mfa/totp/confirm', as, { code: totp.generate() });
+  return { totp, recoveryCodes: bodyOf(reply).recovery_codes };
+}
 
 /** One clock for every node that is started with its `settings`. */
 class SharedClock {
@@ -113,13 +120,15 @@ describeWith('redis-server')('signing keys', () => {
     expect((await keySetOf(node)).keys).toMatchObject([{ kid: replaced[0].kid }]);
   }, 120_000);
 
-  it('move to a new SECRET_KEY one node at a time, and nobody is signed out', async () => {
+  it('move to a new SECRET_KEY one node at a time, and nobody is signed out or locked out', async () => {
     const [old, fresh] = [
       deployment.settings.SECRET_KEY,
       'another secret key, just as long as that',
     ];
     const nodes = await deployment.startNodes(2);
-    const first = await nodes[0].api.signIn();
+    const account = await nodes[0].api.register();
+    const first = await nodes[0].api.signIn(account);
+    const { totp, recoveryCodes } = await enrolSecondFactor(nodes[0], first);
     let tokens = first;
 
     const rounds = [
@@ -144,6 +153,11 @@ describeWith('redis-server')('signing keys', () => {
       }
     }
 
+    // Both rest on the data key. The code is the next step's, since enrolling spent one.
+    const codes = [totp.generate({ timestamp: Date.now() + 30_000 }), recoveryCodes[0]];
+    for (const [index, code] of codes.entries()) {
+      expect((await nodes[index].api.trySignIn(account, { body: { code } })).outcome).toBe('200');
+    }
     await expect(deployment.startNode({ SECRET_KEY: old })).rejects.toThrow(
       'SECRET_KEY is not the one',
     );

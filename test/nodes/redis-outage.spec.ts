@@ -1,8 +1,13 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Account } from '../support/api';
 import { useDeployment } from '../support/deployment';
 import { eventually } from '../support/eventually';
 import type { LatchkeyProcess } from '../support/latchkey-process';
 import { describeWith } from '../support/needs';
 import { timesLogged, untilAllAnswer, untilRedisIs } from './observe';
+
+/** A node looks at Redis twice a second. */
+const SEVERAL_CHECKS = 1500;
 
 describeWith('redis-server')('when Redis fails', () => {
   const deployment = useDeployment({
@@ -59,16 +64,49 @@ describeWith('redis-server')('when Redis fails', () => {
     },
   );
 
-  it('shares a rate limit between nodes, and carries on in the process without Redis', async () => {
-    const [a, b] = nodes;
-    const wrong = { ...(await a.api.register()), password: 'not the password' };
-    const guessAt = async ({ api }: LatchkeyProcess) => (await api.trySignIn(wrong)).status;
+  describe('a limit of three wrong passwords', () => {
+    let wrong: Account;
+    beforeEach(async () => {
+      wrong = { ...(await nodes[0].api.register()), password: 'not the password' };
+    });
 
-    expect([await guessAt(a), await guessAt(b), await guessAt(a)]).toEqual([401, 401, 401]);
-    expect([await guessAt(a), await guessAt(b)]).toEqual([429, 429]);
+    /** One guess at each of the nodes with these indexes. */
+    async function guessAt(...indexes: number[]) {
+      const statuses: number[] = [];
+      for (const index of indexes) statuses.push((await nodes[index].api.trySignIn(wrong)).status);
+      return statuses;
+    }
 
-    await redis.stop();
-    expect([await guessAt(a), await guessAt(a)]).toEqual([401, 429]);
+    it('is shared between the nodes', async () => {
+      expect(await guessAt(0, 1, 0, 0, 1)).toEqual([401, 401, 401, 429, 429]);
+    });
+
+    it('carries on in the process without Redis, and is shared again once it is back', async () => {
+      await guessAt(0, 1);
+      await redis.stop();
+      expect(await guessAt(1, 1)).toEqual([401, 429]);
+
+      await redis.start();
+      await untilRedisIs('up', nodes);
+      expect(await guessAt(1, 0)).toEqual([429, 429]);
+    });
+
+    it('is not reset by a flush', async () => {
+      await guessAt(0, 1);
+      await redis.flush();
+      expect(await guessAt(1, 0, 1)).toEqual([401, 429, 429]);
+    });
+  });
+
+  it('logs a flush once on each node', async () => {
+    const losses = () => nodes.map((node) => timesLogged(node, 'Redis has lost its data'));
+    await sleep(SEVERAL_CHECKS);
+    for (const node of nodes) node.output = '';
+
+    await redis.flush();
+    await eventually(() => expect(losses()).toEqual([1, 1]));
+    await sleep(SEVERAL_CHECKS);
+    expect(losses()).toEqual([1, 1]);
   });
 
   it('logs an outage once, and its end once', async () => {
@@ -80,7 +118,7 @@ describeWith('redis-server')('when Redis fails', () => {
     redis.pause();
     await untilRedisIs('down', nodes);
     // Long enough for several attempts to reconnect.
-    await new Promise((resolve) => setTimeout(resolve, 3500));
+    await sleep(3500);
     await node.api.signIn();
     redis.resume();
 

@@ -13,23 +13,34 @@ export interface Window {
   remaining: number;
 }
 
+interface Counter {
+  hits: number;
+  endsAt: number;
+}
+
 /** Each kind of counter has its own room, so that a flood of one cannot push out another. */
 const MAX_COUNTERS_PER_KIND = 100_000;
 
+/** Takes the amount, the window's length, the hits that the node knows of, and their time left. */
 const ADD = `
+  local hits = tonumber(redis.call('GET', KEYS[1])) or 0
+  if hits < tonumber(ARGV[3]) then
+    hits = tonumber(ARGV[3])
+    redis.call('SET', KEYS[1], hits, 'PX', ARGV[4])
+  end
   if ARGV[1] ~= '0' then
-    redis.call('INCRBY', KEYS[1], ARGV[1])
+    hits = redis.call('INCRBY', KEYS[1], ARGV[1])
     redis.call('PEXPIRE', KEYS[1], ARGV[2], 'NX')
   end
-  return { tonumber(redis.call('GET', KEYS[1])) or 0, redis.call('PTTL', KEYS[1]) }`;
+  return { hits, redis.call('PTTL', KEYS[1]) }`;
 
 /**
- * Fixed-window counters, shared through Redis. Each hit is counted in the process as well, so that
- * when Redis goes away the limits carry on from what this node has seen.
+ * Fixed-window counters, shared through Redis. The process keeps the last count that it saw, carries
+ * on from it while Redis is away, and puts it back when Redis has lost it.
  */
 @Injectable()
 export class Counters implements ThrottlerStorage {
-  private readonly local = new Map<string, LRUCache<string, { hits: number; endsAt: number }>>();
+  private readonly local = new Map<string, LRUCache<string, Counter>>();
 
   constructor(
     private readonly redis: Redis,
@@ -41,14 +52,21 @@ export class Counters implements ThrottlerStorage {
     const kind = key.slice(0, key.indexOf(' '));
     // Keys hold e-mail and IP addresses, which have no business in Redis.
     const id = sha256(key).toString('base64url', 0, 18);
-    const local = this.addLocally(kind, id, amount, length);
-    const shared = (await this.redis.attempt(({ client }) =>
-      client.eval(ADD, {
-        keys: [this.redis.name(`rate:${kind}:${id}`)],
-        arguments: [String(amount), String(length)],
-      }),
-    )) as [number, number] | undefined;
-    return shared ? { hits: shared[0], remaining: Math.max(shared[1], 1) } : local;
+    const now = this.clock.millis();
+    const counters = this.countersOf(kind);
+    const keep = (window: Window): Window => {
+      if (window.hits > 0) counters.set(id, { hits: window.hits, endsAt: now + window.remaining });
+      return window;
+    };
+
+    const last = counters.get(id);
+    const known =
+      last && last.endsAt > now
+        ? { hits: last.hits, remaining: last.endsAt - now }
+        : { hits: 0, remaining: length };
+    const local = keep({ ...known, hits: known.hits + amount });
+    const shared = await this.addShared(`rate:${kind}:${id}`, amount, length, known);
+    return shared ? keep(shared) : local;
   }
 
   async increment(key: string, ttl: number, limit: number): Promise<Tally> {
@@ -62,19 +80,29 @@ export class Counters implements ThrottlerStorage {
     };
   }
 
-  private addLocally(kind: string, id: string, amount: number, length: number): Window {
+  private async addShared(
+    name: string,
+    amount: number,
+    length: number,
+    known: Window,
+  ): Promise<Window | undefined> {
+    // A window that is about to end may be gone from Redis because it has, and must stay gone.
+    const knownHits = known.remaining > SECOND ? known.hits : 0;
+    const reply = (await this.redis.attempt(({ client }) =>
+      client.eval(ADD, {
+        keys: [this.redis.name(name)],
+        arguments: [amount, length, knownHits, known.remaining].map(String),
+      }),
+    )) as [number, number] | undefined;
+    return reply && { hits: reply[0], remaining: Math.max(reply[1], 1) };
+  }
+
+  private countersOf(kind: string): LRUCache<string, Counter> {
     let counters = this.local.get(kind);
     if (!counters) {
       counters = new LRUCache({ maxSize: MAX_COUNTERS_PER_KIND, sizeCalculation: () => 1 });
       this.local.set(kind, counters);
     }
-    const now = this.clock.millis();
-    let counter = counters.get(id);
-    if (!counter || counter.endsAt <= now) {
-      counter = { hits: 0, endsAt: now + length };
-      if (amount > 0) counters.set(id, counter);
-    }
-    counter.hits += amount;
-    return { hits: counter.hits, remaining: counter.endsAt - now };
+    return counters;
   }
 }

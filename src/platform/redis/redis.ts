@@ -1,4 +1,5 @@
 import { ErrorReply } from '@redis/client';
+import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SECOND } from '../clock';
 import { withDeadline } from '../deadline';
@@ -18,6 +19,7 @@ export class Redis {
   private link: RedisLink | undefined;
   private hasReportedOutage = false;
   private hasReportedRefusal = false;
+  private mark: string | undefined;
   private watching: Promise<void> | undefined;
   private readonly listeners: Listeners = new Map();
   private readonly closing = new AbortController();
@@ -32,7 +34,7 @@ export class Redis {
     const database = url === undefined ? 0 : Number(new URL(url).pathname.slice(1));
     const redis = new Redis(`latchkey:${deploymentId}:${database}`, log);
     if (url !== undefined) {
-      await redis.reconnect(url);
+      await redis.check(url);
       redis.watching = redis.watch(url);
     }
     return redis;
@@ -81,8 +83,28 @@ export class Redis {
   private async watch(url: string): Promise<void> {
     const { signal } = this.closing;
     while (await sleep(CHECK_INTERVAL, true, { signal }).catch(() => false)) {
-      await (this.link ? this.attempt((link) => link.ping()) : this.reconnect(url));
+      await this.check(url);
     }
+  }
+
+  private async check(url: string): Promise<void> {
+    await (this.link ? this.attempt((link) => link.ping()) : this.reconnect(url));
+    await this.noticeLoss();
+  }
+
+  /** The first node to find no mark leaves one, so a different mark means that Redis was emptied. */
+  private async noticeLoss(): Promise<void> {
+    const mark = await this.attempt(async ({ client }) => {
+      const own = randomUUID();
+      return (await client.set(this.name('mark'), own, { condition: 'NX', GET: true })) ?? own;
+    });
+    if (mark === undefined) return;
+    if (this.mark !== undefined && mark !== this.mark) {
+      this.log.warn(
+        'Redis has lost its data: revocations still hold, and rate limits carry on from this process',
+      );
+    }
+    this.mark = mark;
   }
 
   private async reconnect(url: string): Promise<void> {

@@ -38,7 +38,9 @@ export class RevocationRepository {
    */
   async since(cursor: Cursor | undefined, now: Date, limit: number): Promise<Reading> {
     if (cursor) {
+      // Rows restored from a dump bear another server's ids, which this one may not have reached.
       const unseen = `AND txid >= pg_snapshot_xmin($2)::text::bigint
+                      AND txid < pg_snapshot_xmax(pg_current_snapshot())::text::bigint
                       AND NOT pg_visible_in_snapshot(txid::text::xid8, $2)`;
       const news = await this.page(unseen, [now, cursor.snapshot]);
       if (news.server === cursor.server && news.revocations.length < PAGE_SIZE) return news;
