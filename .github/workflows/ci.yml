@@ -53,3 +53,4 @@ jobs:
       - run: npm run format:check
       - run: npm run typecheck
       - run: npm test
+      - run: npm run chaos -- --faults 20
