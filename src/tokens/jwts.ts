@@ -50,14 +50,16 @@ const ALGORITHM = 'RS256';
 const TYPE = 'at+jwt';
 /** In characters of token: some 20,000 ordinary ones. */
 export const VERIFIED_CACHE_SIZE = 16_000_000;
+/** A token is filed under the end of its signature, since hashing all of it takes microseconds. */
+const CACHE_KEY_LENGTH = 24;
 
 /** Access tokens as RFC 9068 has them. */
 @Injectable()
 export class Jwts {
   /** Holds only tokens whose signature was good, so made-up ones cannot fill it. */
-  private readonly verified = new LRUCache<string, VerifiedToken>({
+  private readonly cache = new LRUCache<string, { token: string; verified: VerifiedToken }>({
     maxSize: VERIFIED_CACHE_SIZE,
-    sizeCalculation: (_, token) => token.length,
+    sizeCalculation: ({ token }) => token.length,
   });
 
   constructor(
@@ -93,14 +95,15 @@ export class Jwts {
 
   /** Undefined when the token names a key that this node has not heard of, perhaps only not yet. */
   verify(token: string, now: number): VerifiedToken | undefined {
-    let verified = this.verified.get(token);
-    if (verified) return verified;
+    const cacheKey = token.slice(-CACHE_KEY_LENGTH);
+    const cached = this.cache.get(cacheKey);
+    if (cached?.token === token) return cached.verified;
 
     const kid = keyIdOf(token);
     const key = this.keys.publicKey(kid);
     if (!key) return undefined;
     const claims = this.checkedClaims(token, key, now);
-    verified = {
+    const verified = {
       principal: principalIn(claims),
       issuedAt: claims.iat * SECOND,
       expiresAt: claims.exp * SECOND,
@@ -108,7 +111,7 @@ export class Jwts {
       authTime: claims.auth_time,
       fingerprint: claims.fp,
     };
-    this.verified.set(token, verified);
+    this.cache.set(cacheKey, { token, verified });
     return verified;
   }
 

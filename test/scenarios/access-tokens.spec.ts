@@ -175,6 +175,8 @@ describe('a forged access token', () => {
     ['that is a refresh token', () => real.refresh_token],
   ])('is refused %s', async (_, forge) => {
     const forged = { ...real, access_token: await forge() };
+    // The real one is then in the cache, from which the forgery must gain nothing.
+    expect(await app.api.verify(real)).toBe('200');
 
     expect(await app.api.verify(forged)).toBe('401 invalid_token');
     expect((await app.api.get('/auth/me', forged)).outcome).toBe('401 invalid_token');

@@ -28,6 +28,11 @@ describe('canonicalAddress', () => {
     expect(canonicalAddress(text)).toBeUndefined();
   });
 
+  it('leaves a plain IPv4 address as it is', () => {
+    const property = fc.property(fc.ipV4(), (text) => canonicalAddress(text) === text);
+    fc.assert(property, { seed: 1, numRuns: 2000 });
+  });
+
   it('takes every valid address, and leaves its own output alone', () => {
     const property = fc.property(fc.oneof(fc.ipV4(), fc.ipV6()), (text) => {
       const canonical = canonicalAddress(text);

@@ -1,17 +1,33 @@
-import ipaddr, { type IPv4, IPv6 } from 'ipaddr.js';
-import { isIP } from 'node:net';
+import ipaddr, { IPv4, IPv6 } from 'ipaddr.js';
+import { isIP, isIPv4 } from 'node:net';
 
 type Address = IPv4 | IPv6;
 export type Network = [Address, number];
 
+const ZERO = '0'.charCodeAt(0);
 const WRAPPED_IPV4 = [IPv6.parseCIDR('::ffff:0:0/96'), IPv6.parseCIDR('64:ff9b::/96')];
 
 /** Accepts an address as proxies write it: with a port, brackets or a zone, or mapped into IPv6. */
 function parse(text: string): Address | undefined {
+  if (isIPv4(text)) return readIPv4(text);
   const [, inBrackets, beforePort] = /^\[(.+)\](?::\d+)?$|^([\d.]+):\d+$/.exec(text) ?? [];
   const bare = (inBrackets ?? beforePort ?? text).replace(/%.*/, '');
   // ipaddr.js alone would also take octal, hexadecimal and shortened IPv4.
   return isIP(bare) ? unwrap(ipaddr.parse(bare)) : undefined;
+}
+
+/** Nearly every request brings two of these, and ipaddr.js takes microseconds to read one. */
+function readIPv4(valid: string): IPv4 {
+  const octets: number[] = [];
+  let octet = 0;
+  for (let index = 0; index < valid.length; index++) {
+    if (valid[index] === '.') {
+      octets.push(octet);
+      octet = 0;
+    } else octet = octet * 10 + valid.charCodeAt(index) - ZERO;
+  }
+  octets.push(octet);
+  return new IPv4(octets);
 }
 
 /** Left wrapped, all IPv4 clients of a dual-stack socket or a NAT64 gateway would share one /64. */

@@ -8,6 +8,7 @@ import { familyOf, isMismatch, shownParts } from './fingerprint';
 
 const REVIEW_INTERVAL = 250;
 const MAX_SIGHTINGS = 50_000;
+const MAX_GUISES = 4;
 
 interface Sighting {
   sessionId: string;
@@ -15,10 +16,17 @@ interface Sighting {
   at: number;
 }
 
+/** As much of an origin as a comparison looks at. */
+interface Guise {
+  address: string | null;
+  family: string;
+}
+
 /** Records an anomaly when a session turns up in another browser or country, or too far away. */
 @Injectable()
 export class Drift implements OnModuleDestroy {
-  private readonly seen = new LRUCache<string, true>({ max: MAX_SIGHTINGS });
+  /** Each session's latest guises. */
+  private readonly seen = new LRUCache<string, Guise[]>({ max: MAX_SIGHTINGS });
   private readonly unreviewed: Sighting[] = [];
 
   constructor(
@@ -33,9 +41,11 @@ export class Drift implements OnModuleDestroy {
 
   /** For token checks, which may not read the row. What is new to this node is compared shortly. */
   note(sessionId: string, origin: Origin, at: number): void {
-    const key = `${sessionId} ${origin.ipAddress ?? ''} ${describeDevice(origin.userAgent).info}`;
-    if (this.seen.get(key) || this.unreviewed.length >= MAX_SIGHTINGS) return;
-    this.seen.set(key, true);
+    const [address, family] = [origin.ipAddress, describeDevice(origin.userAgent).info];
+    const guises = this.seen.get(sessionId) ?? [];
+    if (guises.some((guise) => guise.address === address && guise.family === family)) return;
+    if (this.unreviewed.length >= MAX_SIGHTINGS) return;
+    this.seen.set(sessionId, [{ address, family }, ...guises].slice(0, MAX_GUISES));
     this.unreviewed.push({ sessionId, origin, at });
   }
 
