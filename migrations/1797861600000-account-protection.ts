@@ -61,13 +61,11 @@ export class AccountProtection1797861600000 implements MigrationInterface {
 
       CREATE TABLE mail_outbox (
         id          uuid PRIMARY KEY,
-        user_id     uuid NOT NULL CONSTRAINT mail_outbox_user REFERENCES users ON DELETE CASCADE,
         sealed_mail bytea NOT NULL,
         attempts    integer NOT NULL,
         created_at  timestamptz NOT NULL,
         due_at      timestamptz NOT NULL
       );
-      CREATE INDEX mail_outbox_by_user ON mail_outbox (user_id);
       CREATE INDEX mail_outbox_by_due ON mail_outbox (due_at);
     `);
   }

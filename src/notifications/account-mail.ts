@@ -4,6 +4,7 @@ import type { User } from '../users';
 import { type Cause, Composer } from './letters/composer';
 import type { Fact } from './letters/letter';
 import type { TemplateName } from './letters/templates';
+import type { LinkPurpose } from './links/mail-link.entity';
 import { Outbox } from './outbox/outbox';
 
 /** Mail that a route sends by name, where an event alone does not say what to send or to whom. */
@@ -33,11 +34,12 @@ export class AccountMail {
 
   /**
    * Counts one mail that a stranger can ask for, and says whether it is within the cap. Alerts
-   * never ask, so no flood can suppress one.
+   * never ask, so no flood can suppress one. Each purpose has its own count, so that a flood of one
+   * kind of link keeps nobody from another.
    */
-  async allows({ tenantId, email }: User): Promise<boolean> {
+  async allows(purpose: LinkPurpose, { tenantId, email }: User): Promise<boolean> {
     if (!this.config.rateLimitsOn) return true;
     const { limit, window } = this.config.rates.mail;
-    return (await this.counters.add(`mail ${tenantId} ${email}`, 1, window)).hits <= limit;
+    return (await this.counters.add(`mail ${purpose} ${tenantId} ${email}`, 1, window)).hits <= limit;
   }
 }

@@ -1,16 +1,18 @@
 import { Injectable } from '@nestjs/common';
 import { AuditService, type NewEvent } from '../audit';
-import type { Sql } from '../platform';
+import { Config, HOUR, plus, type Sql } from '../platform';
 import { type Session, SessionRepository } from '../sessions';
-import { UserRepository } from '../users';
+import { type User, UserRepository } from '../users';
 import { alertFor, isFromElsewhere } from './alert-rules';
 import { describeSession, describeTime } from './letters/circumstances';
 import { Composer } from './letters/composer';
 import type { Fact } from './letters/letter';
 import type { TemplateName } from './letters/templates';
+import { MailLinks } from './links/mail-links';
 import { Outbox, type Posting } from './outbox/outbox';
 
 const MAX_SESSIONS_NAMED = 10;
+const MAX_UNCONFIRMED_PER_HOUR = 20;
 
 interface Alert {
   name: TemplateName;
@@ -26,6 +28,8 @@ export class Alerts {
     private readonly sessions: SessionRepository,
     private readonly composer: Composer,
     private readonly outbox: Outbox,
+    private readonly links: MailLinks,
+    private readonly config: Config,
     audit: AuditService,
   ) {
     audit.listen((sql, events) => this.tellOf(sql, events));
@@ -41,11 +45,22 @@ export class Alerts {
       const alert = alerts.get(user.id);
       // A client may use, as an id of its own, that of an account in another tenant.
       if (alert?.event.tenantId !== user.tenantId) continue;
+      if (await this.isFlooded(sql, user, alert.event.at)) continue;
       postings.push(
         await this.composer.compose(sql, alert.name, user, alert.event, particularsOf(alert)),
       );
     }
     await this.outbox.add(sql, postings, first.event.at);
+  }
+
+  /**
+   * Anyone can register a stranger's address, and then raise alerts at will. An alert is dropped only
+   * while that address holds plenty of fresh ones, whose links do all that its link would.
+   */
+  private async isFlooded(sql: Sql, user: User, now: Date): Promise<boolean> {
+    if (user.emailVerified || !this.config.rateLimitsOn) return false;
+    const sent = await this.links.countAlertsSince(sql, user, plus(now, -HOUR));
+    return sent >= MAX_UNCONFIRMED_PER_HOUR;
   }
 
   private async byUser(sql: Sql, events: NewEvent[]): Promise<Map<string, Alert>> {

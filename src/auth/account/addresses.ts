@@ -24,7 +24,7 @@ export class Addresses {
   resend(tenant: Tenant, email: string, origin: Origin): Promise<void> {
     return discreetly(async () => {
       const found = await this.repository.findByEmail(tenant.id, email);
-      if (!found || found.emailVerified || !(await this.mail.allows(found))) return;
+      if (!found || found.emailVerified || !(await this.mail.allows('confirm', found))) return;
       await this.locks.hold(refOf(found), async (tx) => {
         const user = await this.repository.find(refOf(found), tx);
         const cause = { by: byUser({ userId: null, origin }), at: this.clock.now() };
@@ -43,7 +43,7 @@ export class Addresses {
           message: 'is already the address of this account',
         });
       const moved = { ...user, email, emailVerified: false };
-      if (!(await this.mail.allows(moved))) return;
+      if (!(await this.mail.allows('change-address', moved))) return;
 
       const event = ownEvent('user.email_change_requested', caller, this.clock.now());
       await this.audit.record(tx, event);

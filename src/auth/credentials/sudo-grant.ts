@@ -27,7 +27,7 @@ export class SudoGrant {
       const now = this.clock.now();
       if (user.totpSecret) {
         if (!code) throw new ApiError('mfa_required/signed_in');
-        if (!(await this.codes.spend(tx, user, code, caller.sessionId, byUser(caller)))) {
+        if (!(await this.codes.spend(tx, user, code, 'known device', byUser(caller)))) {
           await this.audit.record(tx, ownEvent('user.code_rejected', caller, now));
           return undefined;
         }

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { AuditService, BY_SYSTEM, byUser } from '../../audit';
 import { AccountMail, type MailLink, MailLinks } from '../../notifications';
@@ -34,8 +35,9 @@ export class Disowning {
         ...(wasMoved && { email: link.email, emailVerified: link.emailVerified }),
         ...(isFactorSuspect && NO_SECOND_FACTOR),
       };
-      await this.users.update(tx, user, changes);
+      // Sessions first: a revocation that holds one of their rows may be waiting for the user's.
       await this.ender.end(tx, ref, 'disowned', by);
+      await this.users.update(tx, user, changes);
       await this.devices.forgetAll(tx, ref);
       await this.links.voidPending(tx, user);
       await this.links.voidAlertsAfter(tx, link);
@@ -59,7 +61,8 @@ export class Disowning {
         'Another account has confirmed this address. Move or delete that one, then use this link again.';
       throw new ApiError('email_taken', { detail });
     }
-    await this.users.update(tx, squatter, { email: `${squatter.id}@displaced.invalid` });
+    // An address that could be foreseen could be registered first.
+    await this.users.update(tx, squatter, { email: `${randomUUID()}@displaced.invalid` });
     await this.links.void(tx, squatter, 'confirm', 'reset');
     await this.audit.record(tx, {
       type: 'user.email_changed',

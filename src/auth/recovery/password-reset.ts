@@ -28,7 +28,7 @@ export class PasswordReset {
   request(tenant: Tenant, email: string, origin: Origin): Promise<void> {
     return discreetly(async () => {
       const found = await this.users.findByEmail(tenant.id, email);
-      if (!found || found.disabled || !(await this.mail.allows(found))) return;
+      if (!found || found.disabled || !(await this.mail.allows('reset', found))) return;
       await this.locks.hold(refOf(found), async (tx) => {
         // The owner may just have taken the account back from this address.
         const user = await this.users.find(refOf(found), tx);

@@ -50,16 +50,21 @@ export class Codes {
     return delta === null ? undefined : totp.counter({ timestamp }) + delta;
   }
 
-  /** `tx` holds the user's lock, and has read `user` under it. That is why a code works once. */
+  /**
+   * `tx` holds the user's lock, and has read `user` under it. That is why a code works once.
+   *
+   * Whoever has the password can come by any number of sessions and known devices, so those share
+   * one count of guesses. Strangers share another, and cannot lock them out.
+   */
   async spend(
     tx: Transaction,
     user: User,
     code: string,
-    guesser: string,
+    from: 'known device' | 'stranger',
     by: Initiator,
   ): Promise<boolean> {
     const spent = this.spending(user, code);
-    await this.limits.guess('login_failures', guesser, () => Promise.resolve(spent !== undefined));
+    await this.limits.guess('login_failures', `code ${user.id} ${from}`, () => Promise.resolve(spent !== undefined));
     if (!spent) return false;
 
     await this.users.update(tx, user, spent);

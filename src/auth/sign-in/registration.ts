@@ -42,7 +42,7 @@ export class Registration {
   }
 
   private async registerOrReplace(user: User, origin: Origin): Promise<void> {
-    const mayMail = await this.mail.allows(user);
+    const mayMail = await this.mail.allows('confirm', user);
     const expected = await this.repository.findByEmail(user.tenantId, user.email);
     await this.locks.hold(refOf(expected ?? user), async (tx) => {
       const holder = await this.repository.claimEmail(tx, user.tenantId, user.email);

@@ -98,7 +98,7 @@ export class SignIn {
     let result: SignedIn | Failure = isBarred ? 'unverified_email' : 'wrong_password';
     if (!user) result = 'unknown_account';
     else if (isRight)
-      result = await this.locks.hold(refOf(user), (tx) => this.admit(tx, attempt, user, guesser));
+      result = await this.locks.hold(refOf(user), (tx) => this.admit(tx, attempt, user));
     if (typeof result !== 'string') return result;
 
     await this.audit.record(this.database, {
@@ -126,7 +126,6 @@ export class SignIn {
     tx: Transaction,
     attempt: Attempt,
     checked: User,
-    guesser: string,
   ): Promise<SignedIn | Failure> {
     // Hashing is too slow to do under the lock, and the account may have changed meanwhile.
     const user = await this.users.find(refOf(checked), tx);
@@ -136,12 +135,13 @@ export class SignIn {
 
     const devices = await this.devices.of(refOf(user), tx);
     const { code } = attempt.login;
+    const known = recognise(devices, attempt.deviceTokens);
     if (user.totpSecret && code) {
       const by = byUser({ userId: user.id, origin: attempt.origin });
-      if (!(await this.codes.spend(tx, user, code, guesser, by))) return 'wrong_code';
-    } else if (user.totpSecret) {
-      const known = recognise(devices, attempt.deviceTokens);
-      if (!known || !isTrusted(known.device, this.clock.now())) throw new ApiError('mfa_required');
+      const from = known ? 'known device' : 'stranger';
+      if (!(await this.codes.spend(tx, user, code, from, by))) return 'wrong_code';
+    } else if (user.totpSecret && !(known && isTrusted(known.device, this.clock.now()))) {
+      throw new ApiError('mfa_required');
     }
     return this.open(tx, attempt, user, devices);
   }

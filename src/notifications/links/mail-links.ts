@@ -92,6 +92,11 @@ export class MailLinks {
     );
   }
 
+  countAlertsSince(sql: Sql, { id: userId, email }: User, since: Date): Promise<number> {
+    const where = { userId, email, purpose: 'disown' as const, createdAt: MoreThan(since) };
+    return sql.use((manager) => manager.countBy(MailLink, where));
+  }
+
   allOf({ id: userId }: User): Promise<MailLink[]> {
     return this.database.use((manager) =>
       manager.find(MailLink, { where: { userId }, order: { seq: 'DESC' } }),

@@ -26,7 +26,7 @@ export class Outbox {
       const id = randomUUID();
       const mail = Buffer.from(JSON.stringify(render(letter, user.email)));
       const sealedMail = this.dataKey.key.seal('mail', id, mail);
-      return { id, userId: user.id, sealedMail, attempts: 0, createdAt: at, dueAt: at };
+      return { id, sealedMail, attempts: 0, createdAt: at, dueAt: at };
     });
     if (rows.length > 0) await sql.use((manager) => manager.insert(QueuedMail, rows));
   }

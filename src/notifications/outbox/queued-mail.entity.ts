@@ -1,16 +1,10 @@
-import { Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
-import { User } from '../../users';
+import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
 
-/** A mail that has yet to be sent. */
+/** A mail that has yet to be sent. It outlives its account, so a thief cannot delete an alert. */
 @Entity('mail_outbox')
-@Index('mail_outbox_by_user', ['userId'])
 @Index('mail_outbox_by_due', ['dueAt'])
 export class QueuedMail {
   @PrimaryColumn('uuid') id!: string;
-
-  @Column('uuid')
-  @ForeignKey(() => User, { name: 'mail_outbox_user', onDelete: 'CASCADE' })
-  userId!: string;
 
   /** It holds a link's token. */
   @Column('bytea') sealedMail!: Buffer;

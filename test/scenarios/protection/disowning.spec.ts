@@ -83,7 +83,8 @@ it("outlasts the thief's use of a later alert", async () => {
 it('takes the address back from an account that the thief has parked on it', async () => {
   const { account, owner, thief, token } = await breakIn();
   await moveAway(thief);
-  await app.api.register({ email: account.email });
+  const { id } = await app.api.register({ email: account.email });
+  await app.api.register({ email: `${id}@displaced.invalid` });
 
   expect(await disown(token)).toBe('200');
   expect(await resetAndSignIn(owner)).toBe('200');

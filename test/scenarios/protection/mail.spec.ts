@@ -75,6 +75,25 @@ describe('alerts', () => {
     ]);
   });
 
+  it("lets nobody use up an address's resets by asking to move to it", async () => {
+    const [[{ account }], [stranger]] = [await onDevices(OSAKA), await onDevices(OSAKA)];
+    await inTurn(3, () => stranger.do('PATCH', '/auth/me', { email: account.email }));
+    expect(await app.inbox(account.email)).toHaveLength(2);
+
+    expect(await app.resetLink(account.email)).not.toBe('');
+  });
+
+  it.each([
+    ['an unconfirmed address to 20 an hour', () => app.api.register(), 20],
+    ['a confirmed address to no limit', () => app.confirmedAccount(), 22],
+  ])('holds the alerts for %s', async (_, register, count) => {
+    const account = await register();
+    await app.inbox(account.email);
+    await inTurn(23, (turn) => new Device(app, account, { ip: `133.11.9.${turn}` }).signIn());
+
+    expect(await app.inbox(account.email)).toHaveLength(count);
+  });
+
   it('lets no text of a user become markup, a header or a log line', async () => {
     const name = '<img src=x>\r\nBcc: spy@example.com\n=HYPERLINK("x")';
     const account = await app.api.register({ email: "o'hara&co@example.com" });
@@ -116,6 +135,17 @@ describe('the outbox', () => {
     expect(sealed_mail.toString('latin1')).not.toMatch(new RegExp(`${token}|${email}|Confirm`));
     expect(app.logs.join('')).toContain('Cannot send mail, and will keep trying');
     expect(app.logs.join('')).not.toContain(token);
+  });
+
+  it('still sends an alert after the thief has deleted the account', async () => {
+    const account = await app.confirmedAccount();
+    await new Device(app, account).signIn();
+    await app.smtp.stop();
+    const thief = await new Device(app, account).signIn();
+    await thief.do('DELETE', '/auth/me');
+
+    await app.smtp.start();
+    expect(await app.subjects(account.email)).toEqual(['Sign-in from a new device']);
   });
 
   it('holds up no request while the mail server says nothing', async () => {

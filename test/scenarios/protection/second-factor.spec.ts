@@ -110,3 +110,18 @@ it('limits guesses at the code, which a right password does not restore', async 
   expect(await inTurn(3, () => attempt(factor.code(5)))).toEqual(Array(3).fill('401 invalid_code'));
   expect(await attempt(factor.nextCode())).toBe('429 rate_limited');
 });
+
+it('gives no fresh guesses with a fresh session, and lets no stranger use up the owner\'s', async () => {
+  await app.restart({ RATE_LIMITS: 'on', RATE_LIMIT_LOGIN_FAILURES: '3/15m' });
+  const { device, factor } = await enrolled();
+  await device.trust();
+  const stranger = new Device(app, device.account);
+  await inTurn(4, () => stranger.trySignIn({ code: factor.code(5) }));
+
+  const guesses = await inTurn(4, async () => {
+    await device.signIn();
+    const proof = { password: device.account.password, code: factor.code(5) };
+    return (await device.send('POST', '/auth/sudo', proof)).outcome;
+  });
+  expect(guesses).toEqual([...Array(3).fill('403 invalid_code'), '429 rate_limited']);
+});
