@@ -40,6 +40,8 @@ export class AccountMail {
   async allows(purpose: LinkPurpose, { tenantId, email }: User): Promise<boolean> {
     if (!this.config.rateLimitsOn) return true;
     const { limit, window } = this.config.rates.mail;
-    return (await this.counters.add(`mail ${purpose} ${tenantId} ${email}`, 1, window)).hits <= limit;
+    return (
+      (await this.counters.add(`mail ${purpose} ${tenantId} ${email}`, 1, window)).hits <= limit
+    );
   }
 }

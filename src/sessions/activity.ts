@@ -9,6 +9,8 @@ const MAX_SESSIONS = 100_000;
 
 interface Use {
   at: number;
+  /** No later than any use that is yet to be written. A session that had ended by then stays so. */
+  since: number;
   /** The `at` that the database has. */
   written: number;
   /** Nothing more is written for this session until then. */
@@ -38,14 +40,15 @@ export class Activity implements OnModuleDestroy {
     if (use) use.at = Math.max(use.at, at);
     else if (this.uses.size < MAX_SESSIONS) {
       const quietPeriod = Math.min(MINUTE, idleTimeout / 10);
-      this.uses.set(sessionId, { at, written: 0, quietUntil: 0, quietPeriod });
+      this.uses.set(sessionId, { at, since: at, written: 0, quietUntil: 0, quietPeriod });
     }
   }
 
   /** The session as it will be once this node has written what it knows. */
   applyTo(session: Session): Session {
     const use = this.uses.get(session.id);
-    return use ? withActivity(session, new Date(use.at)) : session;
+    const isInTime = use && use.since < session.endsAt.getTime();
+    return isInTime ? withActivity(session, new Date(use.at)) : session;
   }
 
   /** Writes what is due. A use that could not be written stays, and is tried again. */
@@ -53,10 +56,11 @@ export class Activity implements OnModuleDestroy {
     const now = this.clock.millis();
     // Short of room, it is better to write more often than to miss a use.
     const isEarly = everything || this.uses.size > MAX_SESSIONS / 2;
-    const due: { id: string; at: Date; use: Use }[] = [];
+    const due: { id: string; since: Date; at: Date; use: Use }[] = [];
     for (const [id, use] of this.uses) {
       if (use.quietUntil > now && !isEarly) continue;
-      if (use.at > use.written) due.push({ id, at: new Date(use.at), use });
+      if (use.at > use.written)
+        due.push({ id, since: new Date(use.since), at: new Date(use.at), use });
       else this.uses.delete(id);
     }
 
@@ -64,7 +68,7 @@ export class Activity implements OnModuleDestroy {
       const batch = due.splice(0, BATCH_SIZE);
       await this.sessions.recordActivity(batch);
       for (const { at, use } of batch) {
-        use.written = at.getTime();
+        use.since = use.written = at.getTime();
         use.quietUntil = now + use.quietPeriod;
       }
     }

@@ -124,18 +124,23 @@ export class SessionRepository {
     return affected === 1;
   }
 
-  async recordActivity(activity: { id: string; at: Date }[]): Promise<void> {
+  async recordActivity(activity: { id: string; since: Date; at: Date }[]): Promise<void> {
     await this.database.query(
       `WITH seen AS (
-         SELECT id, at FROM sessions JOIN unnest($1::uuid[], $2::timestamptz[]) AS _ (id, at) USING (id)
-         WHERE end_reason IS NULL AND last_activity < at
+         SELECT id, at FROM sessions
+         JOIN unnest($1::uuid[], $2::timestamptz[], $3::timestamptz[]) AS _ (id, since, at) USING (id)
+         WHERE end_reason IS NULL AND since < ends_at AND last_activity < at
          ORDER BY id FOR UPDATE OF sessions
        )
        UPDATE sessions SET
          last_activity = at,
          ends_at = LEAST(expires_at, refresh_expires_at, at + idle_timeout * interval '1 ms')
        FROM seen WHERE sessions.id = seen.id`,
-      [activity.map(({ id }) => id), activity.map(({ at }) => at)],
+      [
+        activity.map(({ id }) => id),
+        activity.map(({ since }) => since),
+        activity.map(({ at }) => at),
+      ],
     );
   }
 

@@ -97,6 +97,13 @@ describe('an access token', () => {
     expect((await app.api.get('/auth/me', tokens)).outcome).toBe('401 token_expired');
   });
 
+  it('is checked beside 60 KB of cookies', async () => {
+    const { access_token: token } = await app.api.signIn();
+    const headers = { cookie: 'c'.repeat(60_000) };
+
+    expect((await app.api.request('GET', '/auth/verify', { token, headers })).outcome).toBe('200');
+  });
+
   it('is checked with no database at all, seen before or not', async () => {
     const [seen, unseen, revoked] = [
       await app.api.signIn(),

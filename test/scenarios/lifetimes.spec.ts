@@ -125,6 +125,18 @@ describe('a changed policy', () => {
     },
   );
 
+  it('lets no earlier access token revive a session that it has since cut short', async () => {
+    const earlier = await app.api.signIn();
+    await app.restart({ IDLE_TIMEOUT: '1m' });
+    const later = await app.api.refresh(earlier);
+    await app.travel('61s');
+    await app.api.verify(earlier);
+    await app.travel('1s');
+
+    expect((await app.api.tryRefresh(later)).outcome).toBe('401 session_expired');
+    await app.restart(defaults);
+  });
+
   it('brings the absolute end nearer, and never moves it back', async () => {
     let tokens = await app.api.signIn();
 

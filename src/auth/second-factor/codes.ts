@@ -64,7 +64,9 @@ export class Codes {
     by: Initiator,
   ): Promise<boolean> {
     const spent = this.spending(user, code);
-    await this.limits.guess('login_failures', `code ${user.id} ${from}`, () => Promise.resolve(spent !== undefined));
+    await this.limits.guess('login_failures', `code ${user.id} ${from}`, () =>
+      Promise.resolve(spent !== undefined),
+    );
     if (!spent) return false;
 
     await this.users.update(tx, user, spent);

@@ -22,6 +22,8 @@ const DRAIN_DEADLINE = 10 * SECOND;
 export function createHttpServer(shortCut: ShortCut, router: RequestListener): Server {
   const server = createServer(
     {
+      // Forward auth is sent the guarded app's cookies.
+      maxHeaderSize: 64 * 1024,
       headersTimeout: 10 * SECOND,
       requestTimeout: 15 * SECOND,
       connectionsCheckingInterval: SECOND,
@@ -30,7 +32,9 @@ export function createHttpServer(shortCut: ShortCut, router: RequestListener): S
     },
     (request, response) => {
       if (!server.listening) response.shouldKeepAlive = false;
-      if (!shortCut(request, response)) router(request, response);
+      // A connection that was reset has lost its address, which binding would take for a new one.
+      if (request.socket.remoteAddress === undefined) request.socket.destroy();
+      else if (!shortCut(request, response)) router(request, response);
     },
   );
   server.maxConnections = MAX_CONNECTIONS;

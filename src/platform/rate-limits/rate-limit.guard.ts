@@ -50,14 +50,15 @@ export class RateLimitGuard extends ThrottlerGuard {
 
   /**
    * A session's first call in the user's window always passes, so that a thief cannot use up the
-   * owner's way out. The session's counter is made to end when that window does.
+   * owner's way out. The session's counter is made to end when that window does. A call that was
+   * refused for lack of sudo must not have been that first call, so one with sudo counts apart.
    */
   private async isFirstCall(
     name: string,
     { caller }: AppRequest,
     seconds: number,
   ): Promise<boolean> {
-    const key = `${name}_by_session ${caller?.sessionId ?? ''}`;
+    const key = `${name}_by_session ${caller?.sessionId ?? ''} ${String(caller?.hasSudo)}`;
     const { hits } = await this.counters.add(key, 1, Math.ceil(seconds * SECOND));
     return hits === 1;
   }

@@ -12,7 +12,7 @@ export class OpaqueTokenRepository {
   }
 
   async find(hash: Buffer): Promise<(OpaqueToken & { session: Session }) | null> {
-    const found = await this.database.use((manager) =>
+    const found = await this.database.credentials.use((manager) =>
       manager
         .createQueryBuilder(OpaqueToken, 'token')
         .innerJoinAndMapOne('token.session', Session, 'session', 'session.id = token.sessionId')

@@ -123,7 +123,7 @@ export class RevocationMirror implements OnModuleInit {
   /** The monotonic clock stands still while a machine is suspended, and the wall clock can be set back. */
   private age(): number {
     const { monotonic, wall } = this.synced;
-    return Math.max(this.clock.monotonic() - monotonic, this.clock.millis() - wall);
+    return Math.max(this.clock.monotonic() - monotonic, Math.abs(this.clock.millis() - wall));
   }
 
   private async pollUntil(isDone: () => boolean): Promise<void> {
@@ -151,8 +151,9 @@ export class RevocationMirror implements OnModuleInit {
       monotonic: this.clock.monotonic(),
       wall: now.getTime(),
     };
+    // A clock that is set back was ahead, and may have had live revocations taken for spent.
+    const cursor = started.wall < this.synced.wall ? undefined : this.cursor;
     // Should this poll fail, the next one reloads everything.
-    const { cursor } = this;
     this.cursor = undefined;
 
     const { revocations, ...next } = await this.repository.since(cursor, now, MIRROR_CAPACITY);

@@ -18,7 +18,9 @@ export class ClientRepository {
   constructor(private readonly database: Database) {}
 
   findActive(id: string): Promise<Client | null> {
-    return this.database.use((manager) => manager.findOneBy(Client, { id, state: 'active' }));
+    return this.database.credentials.use((manager) =>
+      manager.findOneBy(Client, { id, state: 'active' }),
+    );
   }
 
   beingDeleted(): Promise<Client[]> {

@@ -111,7 +111,7 @@ it('limits guesses at the code, which a right password does not restore', async 
   expect(await attempt(factor.nextCode())).toBe('429 rate_limited');
 });
 
-it('gives no fresh guesses with a fresh session, and lets no stranger use up the owner\'s', async () => {
+it("gives no fresh guesses with a fresh session, and lets no stranger use up the owner's", async () => {
   await app.restart({ RATE_LIMITS: 'on', RATE_LIMIT_LOGIN_FAILURES: '3/15m' });
   const { device, factor } = await enrolled();
   await device.trust();

@@ -1,6 +1,7 @@
 import { decodeJwt } from 'jose';
 import { newEmail, PASSWORD } from '../../support/api';
 import { Device } from '../../support/device';
+import { inTurn } from '../../support/lists';
 import { useApp } from '../../support/test-app';
 
 describe.each(['jwt', 'opaque'])('with %s access tokens', (format) => {
@@ -106,7 +107,20 @@ describe('sudo', () => {
 });
 
 describe('under revocation_requires_sudo', () => {
-  const app = useApp({ REVOCATION_REQUIRES_SUDO: 'true' });
+  const app = useApp({ REVOCATION_REQUIRES_SUDO: 'true', RATE_LIMITS: 'on' });
+
+  it("does not count being asked for sudo as the owner's one sure call", async () => {
+    const account = await app.api.register();
+    const [owner, thief] = await inTurn(2, () => new Device(app, account).signIn());
+    const revokeAll = async (device: Device) =>
+      (await device.send('DELETE', '/auth/sessions/all/revoke')).outcome;
+    await Promise.all([owner.refresh(), thief.refresh()]);
+    await inTurn(4, () => revokeAll(thief));
+
+    expect(await revokeAll(owner)).toBe('403 sudo_required');
+    await owner.sudo();
+    expect(await revokeAll(owner)).toBe('200');
+  });
 
   it('lets a token without sudo end its own session and no other', async () => {
     const account = await app.api.register();
