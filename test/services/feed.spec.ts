@@ -66,7 +66,12 @@ describe('the revocation feed', () => {
 
     const { kid } = decodeProtectedHeader((await tenant.open()).access_token);
     const [revoked, synced] = feed.events;
-    expect(synced).toEqual({ name: 'synced', tenant_id: tenant.id, kids: [kid] });
+    expect(synced).toEqual({
+      name: 'synced',
+      tenant_id: tenant.id,
+      kids: [kid],
+      as_of_ms: expect.any(Number),
+    });
     expect(Date.parse(revoked.until)).toBeGreaterThan(app.clock.millis() + 3_600_000);
     expect(feed.response.headers).toMatchObject({
       'content-type': 'text/event-stream',

@@ -1,3 +1,5 @@
+import { createFileRegistry, fromBinary } from '@bufbuild/protobuf';
+import { FileDescriptorProtoSchema } from '@bufbuild/protobuf/wkt';
 import { credentials } from '@grpc/grpc-js';
 import { protoPath as HEALTH_PROTO } from 'grpc-health-check';
 import { once } from 'node:events';
@@ -60,14 +62,26 @@ describe('the gRPC port', () => {
     };
 
     const { list_services_response: listed } = await ask({ list_services: '' });
-    const { file_descriptor_response: files } = await ask({ file_containing_symbol: SERVICE });
+    const described = async (service: string) => {
+      const { file_descriptor_response: files } = await ask({ file_containing_symbol: service });
+      const file = files.file_descriptor_proto.map((bytes) =>
+        fromBinary(FileDescriptorProtoSchema, bytes),
+      );
+      // Unlike proto-loader, this insists on descriptors as protoc writes them.
+      const registry = createFileRegistry(file[0], (wanted) =>
+        file.find(({ name }) => name === wanted),
+      );
+      return registry.getService(service)!;
+    };
+    const [sessions, health] = [await described(SERVICE), await described(HEALTH.service)];
     await once(stream.end(), 'status');
 
     expect(listed.service).toEqual(expect.arrayContaining([{ name: SERVICE }]));
-    const described = Buffer.concat(files.file_descriptor_proto).toString();
-    for (const name of [...Object.keys(grpc.client.definition), 'user_id', 'nanos']) {
-      expect(described).toContain(name);
-    }
+    expect(sessions.methods.map(({ name }) => name)).toEqual(Object.keys(grpc.client.definition));
+    const session = sessions.method.getSession!.output;
+    expect(session.field.createdAt!.message!.typeName).toBe('google.protobuf.Timestamp');
+    expect(session.oneofs).toEqual([]);
+    expect(health.method.list!.output.proto.nestedType).toMatchObject([{ name: 'StatusesEntry' }]);
   });
 
   it('names the field at fault, and refuses a message over 64 KiB', async () => {

@@ -18,6 +18,7 @@ export class FeedReader {
     readonly client: ClientCaller,
     private readonly stream: Writable,
     private readonly backlog: Revocation[],
+    private readonly openedAt: number,
   ) {
     stream.on('drain', () => {
       this.flush();
@@ -30,9 +31,14 @@ export class FeedReader {
     this.flush();
   }
 
-  /** Says that nothing is missing, and so is left unsaid while anything waits to be written. */
-  sendSynced(kids: string[]): void {
-    if (!this.isBehind) this.write(event('synced', { tenant_id: this.client.tenantId, kids }));
+  /**
+   * Says that nothing was missing at `asOf`, and so is left unsaid while anything waits to be
+   * written. That time counts from the opening, so that a reader with any clock can tell a late one.
+   */
+  sendSynced(kids: string[], asOf: number): void {
+    if (this.isBehind) return;
+    const sinceOpening = Math.floor(asOf - this.openedAt);
+    this.write(event('synced', { tenant_id: this.client.tenantId, kids, as_of_ms: sinceOpening }));
   }
 
   /** A comment, so that a reader does not take a long lack of `synced` for a dead connection. */

@@ -14,7 +14,7 @@ export class FeedController {
   @ApiProduces('text/event-stream')
   @Route("Follow the tenant's revocations", String, {
     description:
-      'Server-sent events: each live `revoked` `{session_id, until}`, then `synced` `{tenant_id, kids}`; ' +
+      'Server-sent events: each live `revoked` `{session_id, until}`, then `synced` `{tenant_id, kids, as_of_ms}`; ' +
       'then each new `revoked`, and `synced` at least once a second while this node is fresh.',
   })
   follow(@CurrentClient() client: ClientCaller, @Res() reply: FastifyReply): void {

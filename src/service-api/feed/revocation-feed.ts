@@ -53,7 +53,7 @@ export class RevocationFeed {
     const live = this.mirror
       .entries()
       .filter(([, tenantId, until]) => tenantId === client.tenantId && until > now);
-    const reader = new FeedReader(client, response, live);
+    const reader = new FeedReader(client, response, live, this.clock.monotonic());
     this.byTenant.set(client.tenantId, readers.add(reader));
     response.on('close', () => readers.delete(reader));
   }
@@ -67,11 +67,12 @@ export class RevocationFeed {
       if (!(await this.clients.isStillValid(reader.client))) reader.end();
     }
 
+    const asOf = this.clock.monotonic();
     // Merely fresh would not do: a reader's own bound would then come on top of this node's.
     await this.mirror.catchUp();
     const kids = this.keys.publicJwks().map(({ kid }) => String(kid));
     for (const reader of readers) {
-      if (this.mirror.isComplete) reader.sendSynced(kids);
+      if (this.mirror.isComplete) reader.sendSynced(kids, asOf);
       else reader.keepOpen();
     }
   }

@@ -6,7 +6,6 @@ import {
   setLogVerbosity,
 } from '@grpc/grpc-js';
 import { load } from '@grpc/proto-loader';
-import { ReflectionService } from '@grpc/reflection';
 import { Injectable } from '@nestjs/common';
 import { HealthImplementation, protoPath as HEALTH_PROTO } from 'grpc-health-check';
 import { readFile } from 'node:fs/promises';
@@ -25,6 +24,7 @@ import {
   UsageError,
   withDeadline,
 } from '../../platform';
+import { reflectionOf } from './reflection';
 import { SessionRpcs } from './session-rpcs';
 
 const SERVICE = 'latchkey.session.v1.SessionService';
@@ -84,7 +84,7 @@ export class GrpcServer {
     });
     const definition = await load([PROTO, HEALTH_PROTO], { keepCase: true });
     server.addService(definition[SERVICE] as ServiceDefinition, this.rpcs.handlers());
-    new ReflectionService(definition).addToServer(server);
+    reflectionOf(definition).addToServer(server);
     this.health.addToServer(server);
     return server;
   }
