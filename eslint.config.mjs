@@ -79,7 +79,7 @@ export default defineConfig(
   },
   { files: ['src/platform/config/environment.ts'], rules: { 'no-restricted-properties': 'off' } },
   {
-    files: ['test/**/*.ts', 'bench/**/*.ts', '**/*.spec.ts'],
+    files: ['test/**/*.ts', 'bench/**/*.ts', 'examples/**/*.ts', 'scripts/**/*.ts', '**/*.spec.ts'],
     extends: [tseslint.configs.recommended],
     languageOptions: { globals: globals.jest },
   },

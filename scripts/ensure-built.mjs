@@ -1,5 +1,5 @@
-// Installs and builds whatever has changed, so that `npm start` and `npm test` work in a fresh
-// clone. It runs before anything is installed, and so may use nothing but Node itself.
+// Installs and builds whatever has changed, so that `npm start`, `npm test` and `npm pack` work in a
+// fresh clone. It runs before anything is installed, and so may use nothing but Node itself.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
@@ -10,7 +10,8 @@ const STEPS = [
     name: 'Installing dependencies',
     inputs: ['package-lock.json'],
     stamp: 'node_modules/.latchkey-installed',
-    command: 'npm ci --include=dev --ignore-scripts --no-audit --no-fund',
+    // The last two undo what it would inherit from `npm install -g` and `npm pack --dry-run`.
+    command: 'npm ci --include=dev --ignore-scripts --no-audit --no-fund --no-global --no-dry-run',
   },
   {
     name: 'Building the SDK',
@@ -51,6 +52,18 @@ function fingerprint(inputs) {
   const hash = createHash('sha256');
   for (const file of inputs.flatMap(filesIn)) hash.update(file).update(readFileSync(file));
   return hash.digest('hex');
+}
+
+// npm runs this as `prepare` once it has installed, in a clone or in its own copy of a git URL.
+const wasJustInstalled =
+  process.env.npm_lifecycle_event === 'prepare' &&
+  ['install', 'ci'].includes(process.env.npm_command) &&
+  process.env.INIT_CWD === process.cwd() &&
+  existsSync('node_modules');
+if (wasJustInstalled) {
+  // Under --omit=dev there is nothing to build with, and that was the intent.
+  if (!existsSync('node_modules/typescript')) process.exit(0);
+  writeFileSync(STEPS[0].stamp, fingerprint(STEPS[0].inputs));
 }
 
 for (const { name, inputs, stamp, command } of STEPS) {

@@ -8,9 +8,13 @@ const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 process.chdir(fileURLToPath(new URL('.', import.meta.url)));
 
 function compile(...options) {
-  const { status } = spawnSync(process.execPath, [tsc, '--noCheck', ...options], {
-    stdio: 'inherit',
-  });
+  const { status } = spawnSync(
+    process.execPath,
+    [tsc, '-p', 'src/server', '--noCheck', ...options],
+    {
+      stdio: 'inherit',
+    },
+  );
   if (status !== 0) process.exit(1);
 }
 
