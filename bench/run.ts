@@ -16,6 +16,7 @@ import { signIn } from './sign-in';
 import { soak } from './soak';
 import { startUp } from './start-up';
 import { variants } from './variants';
+import { verifierDelay } from './verifier-delay';
 import { verify } from './verify';
 
 type Part = (lab: Lab) => Promise<Row[]>;
@@ -30,6 +31,7 @@ const PARTS: Record<string, Part> = {
   purge,
   'sign-out': signOut,
   propagation,
+  verifier: verifierDelay,
   'start-up': startUp,
   soak,
 };

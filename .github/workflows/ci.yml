@@ -53,4 +53,5 @@ jobs:
       - run: npm run format:check
       - run: npm run typecheck
       - run: npm test
+      - run: .ci/install
       - run: npm run chaos -- --faults 20
