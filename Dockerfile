@@ -18,6 +18,7 @@ COPY package.json LICENSE ./
 COPY bin bin
 COPY proto proto
 COPY --from=build /app/dist dist
+COPY --from=build /app/web/dist web/dist
 RUN chmod +x bin/latchkey.js && ln -s /app/bin/latchkey.js /usr/local/bin/latchkey
 
 # With no DATA_DIR that it can write to, a node that was given no SECRET_KEY stops instead of

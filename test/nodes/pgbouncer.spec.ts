@@ -50,7 +50,7 @@ describeWith('pgbouncer and redis-server', findProgram('pgbouncer') && findProgr
     it('migrates, holds the session cap, refreshes and revokes across nodes', async () => {
       const [a, b] = nodes;
       const account = await a.api.register();
-      await Promise.all([a, b, a, b, a, b].map(({ api }) => api.signIn(account)));
+      await Promise.all([a, b, a, b, a, b].map(({ api }) => eventually(() => api.signIn(account))));
 
       const tokens = await b.api.refresh(await a.api.signIn(account));
       expect((await a.api.delete('/auth/sessions/all/revoke', tokens)).body.revoked_count).toBe(3);

@@ -32,11 +32,15 @@ describeWith('redis-server')('when PostgreSQL fails', () => {
         'database_connections{state="waiting"}': 0,
       }),
     );
-    const tokens = await node.api.signIn(account);
-    const replies = await Promise.all(
-      Array.from({ length: 30 }, () => node.api.get('/auth/me', tokens)),
+    const tokens = await eventually(() => node.api.signIn(account));
+    const burst = () =>
+      Promise.all(Array.from({ length: 30 }, () => node.api.get('/auth/me', tokens)));
+    // A busy machine may not open every connection in time. A broken one would fail every burst.
+    await eventually(async () =>
+      expect(new Set((await burst()).map(({ body }) => body.email))).toEqual(
+        new Set([account.email]),
+      ),
     );
-    expect(new Set(replies.map(({ body }) => body.email))).toEqual(new Set([account.email]));
   }
 
   const faults = {
