@@ -18,6 +18,8 @@ interface Grant {
   token: string;
   /** By this device's clock, so it does not matter how wrong that is. */
   renewAt: number;
+  /** Issued for a password, which no token from a refresh is. */
+  mayHaveSudo: boolean;
 }
 
 type News = { grant: Grant } | { ended: string | undefined; reason: string };
@@ -54,10 +56,13 @@ export class Access {
     return () => this.listeners.delete(listener);
   }
 
-  accept({ session_id: sessionId, access_token: token, expires_in }: AccessReply): void {
+  accept(
+    { session_id: sessionId, access_token: token, expires_in }: AccessReply,
+    source: 'password' | 'refresh',
+  ): void {
     const lifetime = expires_in * 1000;
     const renewAt = Date.now() + lifetime - Math.min(RENEW_EARLY_MS, lifetime / 4);
-    const grant = { sessionId, token, renewAt };
+    const grant = { sessionId, token, renewAt, mayHaveSudo: source === 'password' };
     this.tabs.tell({ grant });
     this.hold(grant);
   }
@@ -76,8 +81,11 @@ export class Access {
     const isOurs = ('grant' in news ? news.grant.sessionId : news.ended) === this.sessionId;
     if (!isOurs && !this.sharesCookie) return;
     if ('reason' in news) this.drop(news.reason);
-    // The token in hand may have sudo, which one from a refresh never has.
-    else if (!isOurs || !this.freshToken) this.hold(news.grant);
+    else if (!isOurs || !this.wouldLoseSudo(news.grant)) this.hold(news.grant);
+  }
+
+  private wouldLoseSudo(next: Grant): boolean {
+    return Boolean(this.freshToken && this.grant?.mayHaveSudo) && !next.mayHaveSudo;
   }
 
   private hold(grant: Grant): void {

@@ -111,7 +111,7 @@ export class LatchkeyClient {
       const call = { token, body: { password, code } };
       const reply = await this.http.send<AccessReply>('POST', '/auth/sudo', call);
       if (sessionId && sessionId === this.access.sessionId) {
-        this.access.accept({ ...reply, session_id: sessionId });
+        this.access.accept({ ...reply, session_id: sessionId }, 'password');
       }
     });
   }

@@ -7,17 +7,22 @@ const STORE = 'items';
  * `localStorage` does not promise. Where the browser refuses storage, memory has to do.
  */
 export class IndexedStorage implements TokenStorage {
-  private readonly memory = new Map<string, string>();
+  private readonly unwritten = new Map<string, string>();
 
-  getItem(key: string): Promise<string | undefined> {
-    return transact<string | undefined>((store) => store.get(key)).catch(() =>
-      this.memory.get(key),
+  async getItem(key: string): Promise<string | undefined> {
+    return (
+      this.unwritten.get(key) ??
+      transact<string | undefined>((store) => store.get(key)).catch(() => undefined)
     );
   }
 
   async setItem(key: string, value: string): Promise<void> {
-    this.memory.set(key, value);
-    await transact((store) => store.put(value, key)).catch(() => undefined);
+    try {
+      await transact((store) => store.put(value, key));
+      this.unwritten.delete(key);
+    } catch {
+      this.unwritten.set(key, value);
+    }
   }
 }
 

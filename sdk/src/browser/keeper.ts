@@ -41,10 +41,10 @@ export class Keeper {
   /** Posts to a route that opens a session. */
   open<T extends Tokens>(path: string, body: object, token?: string): Promise<T> {
     return this.access.tabs.exclusively(async () => {
-      const tokens = await this.post<T>(path, body, token);
+      const tokens = checked(await this.post<T>(path, body, token));
       await this.keep(tokens);
       if (this.options.withCookies && this.http.isCrossOrigin) await this.checkCookie(tokens);
-      this.access.accept(tokens);
+      this.access.accept(tokens, 'password');
       return tokens;
     });
   }
@@ -85,7 +85,7 @@ export class Keeper {
     if (this.access.freshToken) return this.access.freshToken;
     try {
       const tokens = await this.refresh(idempotencyKey);
-      this.access.accept(tokens);
+      this.access.accept(tokens, 'refresh');
       await this.keep(tokens);
       return tokens.access_token;
     } catch (error) {
@@ -98,7 +98,8 @@ export class Keeper {
   /** The key is saved first: whichever tab comes next, it can then ask for a lost reply again. */
   private async refresh(idempotencyKey = randomKey()): Promise<Tokens> {
     await this.vault.update({ idempotencyKey });
-    return this.present('/auth/token/refresh', { 'Idempotency-Key': idempotencyKey });
+    const headers = { 'Idempotency-Key': idempotencyKey };
+    return checked(await this.present<Tokens>('/auth/token/refresh', headers));
   }
 
   /** Posts the refresh token, wherever that is kept. */
@@ -144,6 +145,12 @@ export class Keeper {
     this.access.end(reason);
     await this.vault.update({ refreshToken: undefined, idempotencyKey: undefined });
   }
+}
+
+/** A proxy's empty 200 must not be stored in place of the refresh token. */
+function checked<T extends Tokens>(reply: T): T {
+  if (reply.access_token) return reply;
+  throw new LatchkeyError('unexpected_reply', 'Something other than Latchkey answered.');
 }
 
 function endsSession(error: unknown): error is LatchkeyError {
