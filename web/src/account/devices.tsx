@@ -1,4 +1,5 @@
-import type { Session, TrustedDevice } from '@latchkey/sdk';
+import type { AuditPage, Session, TrustedDevice } from '@latchkey/sdk';
+import { useEffect, useRef } from 'react';
 import { latchkey } from '../api/latchkey';
 import { unlessGone, useResource, useSessions } from '../api/resources';
 import { nameOf, SessionRow } from '../sessions/session-row';
@@ -14,6 +15,8 @@ import { TrustedDevices } from './trusted-devices';
 export function Devices() {
   const sessions = useSessions('/auth/sessions');
   const trusted = useResource<{ devices: TrustedDevice[] }>('/auth/devices');
+
+  useOnNewEvent(sessions.list.mutate);
 
   async function signOut(session: Session) {
     await withSudo(() => unlessGone(latchkey.sessions.revoke(session.id)));
@@ -84,6 +87,16 @@ export function Devices() {
       <PlaceCredit />
     </Page>
   );
+}
+
+/** The history may be asked for freely, and every sign-in and sign-out adds to it. */
+function useOnNewEvent(react: () => Promise<unknown>) {
+  const newest = useResource<AuditPage>('/auth/audit', { limit: '1' }).data?.events[0]?.id;
+  const seen = useRef(newest);
+  useEffect(() => {
+    if (seen.current && seen.current !== newest) void react();
+    seen.current = newest;
+  }, [newest, react]);
 }
 
 function SignOutOne(props: { session: Session; onConfirm: (session: Session) => Promise<void> }) {

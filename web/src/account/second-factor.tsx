@@ -78,7 +78,8 @@ function Enrolment(props: Secret & { onCode: (code: string) => Promise<void> }) 
     >
       <QrCode text={props.otpauth_uri} />
       <p className="setup-key">
-        Or enter this key: <code>{props.secret.replace(/.{4}(?!$)/g, '$& ')}</code>
+        Or <a href={props.otpauth_uri}>open an app on this device</a>, or enter this key:{' '}
+        <code>{props.secret.replace(/.{4}(?!$)/g, '$& ')}</code>
       </p>
       <CodeField inputMode="numeric" />
     </FormDialog>
@@ -87,7 +88,7 @@ function Enrolment(props: Secret & { onCode: (code: string) => Promise<void> }) 
 
 /** Black on white in either theme, since not every scanner reads the reverse. */
 function QrCode({ text }: { text: string }) {
-  const { data, size } = encode(text, { ecc: 'M', border: 4 });
+  const { data, size } = encode(text, { border: 4 });
   const squares = data.flatMap((row, y) => row.map((on, x) => (on ? `M${x} ${y}h1v1h-1z` : '')));
   return (
     <svg className="qr" viewBox={`0 0 ${size} ${size}`} role="img" aria-label="QR code">

@@ -18,7 +18,7 @@ export function Security() {
       <Card title="Signing in">
         <Load of={me}>
           {(user) => (
-            <ul className="rows stacking">
+            <ul className="rows">
               <Address user={user} />
               <Row
                 icon="lock"

@@ -21,7 +21,7 @@ export function YourData() {
   return (
     <Page title="Your data" text="Take a copy of what we hold about you, or have it erased.">
       <Card title="Export and delete">
-        <ul className="rows stacking">
+        <ul className="rows">
           <Row
             icon="download"
             title="Export your data"

@@ -82,7 +82,6 @@ export function useSessions(path: string, config?: SWRConfiguration) {
     list,
     keep: (isLive: (session: Session) => boolean) => edit((all) => all.filter(isLive)),
     replace: (next: Session) => edit((all) => all.map((old) => (old.id === next.id ? next : old))),
-    edit,
   };
 }
 

@@ -41,7 +41,7 @@ export function Clients() {
           empty={<Empty icon="box" title="No clients" />}
         >
           {(list) => (
-            <ul className="rows stacking">
+            <ul className="rows">
               {list.map((client) => (
                 <ClientRow key={client.client_id} client={client} onChange={onChange} />
               ))}

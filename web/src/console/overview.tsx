@@ -39,7 +39,7 @@ export function Overview() {
     >
       <Load of={stats}>{(data) => <Figures {...data} />}</Load>
       <Card title="In an emergency">
-        <ul className="rows stacking">
+        <ul className="rows">
           <Row
             icon="signOut"
             title="Sign out everyone"

@@ -18,8 +18,8 @@ export const POLICY_GROUPS: Record<string, PolicyField[]> = {
     { name: 'absolute_timeout', label: 'Absolute timeout', hint: 'A session ends this long after sign-in. Up to 90d.' },
     { name: 'max_sessions_per_user', label: 'Sessions per user', hint: '1 to 1000. One more ends the oldest.' },
     {
-      name: 'session_binding', label: 'Binding', hint: 'When a session is ended for turning up somewhere else. A change is always recorded.',
-      choices: { monitor: 'Never', device: 'On another device', strict: 'On another device or IP' },
+      name: 'session_binding', label: 'End a session that moves', hint: 'Session binding. With Never, a move is only recorded as an anomaly.',
+      choices: { monitor: 'Never', device: 'To another device', strict: 'To another device or IP' },
     },
   ],
   'Sensitive actions': [

@@ -39,22 +39,18 @@ export function SessionRow({ session, action, facts, children }: Props) {
           <span>Active {session.is_current ? 'now' : <Ago time={session.last_activity} />}</span>
         </span>
       }
-      action={
-        <>
-          {action}
-          <button
-            type="button"
-            className="button quiet disclosure"
-            aria-label={`Details of ${name}`}
-            aria-expanded={isOpen}
-            aria-controls={detailsId}
-            onClick={() => setOpen(!isOpen)}
-          >
-            <Icon name="chevron" />
-          </button>
-        </>
-      }
+      action={action}
     >
+      <button
+        type="button"
+        className="button quiet disclosure"
+        aria-label={`Details of ${name}`}
+        aria-expanded={isOpen}
+        aria-controls={detailsId}
+        onClick={() => setOpen(!isOpen)}
+      >
+        <Icon name="chevron" />
+      </button>
       <div id={detailsId} className="row-details" hidden={!isOpen}>
         <Facts
           of={{

@@ -11,6 +11,7 @@ import { explain, explainByField } from '../words/errors';
 import { Button, type ButtonProps } from './button';
 import { Cancelled } from './cancelled';
 import { Notice } from './notice';
+import { toast } from './toasts';
 
 /** Gives what was entered in the field of that name, or the empty string. */
 export type Read = (name: string) => string;
@@ -42,6 +43,8 @@ export function Form({ onSubmit, children, ...props }: FormProps) {
       await onSubmit((name) => (values.get(name) as string | null) ?? '');
       setProgress({ isBusy: false });
     } catch (error) {
+      // A dialog may be closed while its request is under way.
+      if (!form.isConnected && !(error instanceof Cancelled)) toast(explain(error), 'bad');
       const faults = new Map(explainByField(error).filter(([name]) => values.has(name)));
       const [first] = faults.keys();
       const isExplained = first !== undefined || error instanceof Cancelled;

@@ -14,7 +14,7 @@ export function Brand() {
   return (
     <span className="brand">
       <img src={logo} alt="" width="26" height="26" />
-      Latchkey
+      <span className="brand-name">Latchkey</span>
       {TENANT !== 'default' && <Badge>{TENANT}</Badge>}
     </span>
   );

@@ -3,16 +3,15 @@ import { Icon } from './icon';
 
 interface Props {
   tone?: 'info' | 'warn' | 'bad';
-  action?: ReactNode;
+
   children: ReactNode;
 }
 
-export function Notice({ tone = 'info', action, children }: Props) {
+export function Notice({ tone = 'info', children }: Props) {
   return (
     <div className={`notice ${tone}`}>
       <Icon name={tone === 'info' ? 'info' : 'warning'} />
       <p role={tone === 'bad' ? 'alert' : 'status'}>{children}</p>
-      {action}
     </div>
   );
 }

@@ -97,8 +97,10 @@ export function tell({ type, details }: AuditEvent): Telling {
   return { text: VARIANTS[type]?.[variant] ?? text, icon, isAlarming };
 }
 
-/** Where the request behind an event came from. */
-export function sourceOf({ device_info, ip_address, details }: AuditEvent): string[] {
+const OUTSIDERS: Record<string, string> = { admin: 'By an admin', client: 'By an application' };
+
+/** Who made the request behind an event, if not the user, and from where. */
+export function sourceOf({ actor, device_info, ip_address, details }: AuditEvent): string[] {
   const country = typeof details.country === 'string' && countryName(details.country);
-  return [device_info, country, ip_address].flatMap((part) => part || []);
+  return [OUTSIDERS[actor.type], device_info, country, ip_address].flatMap((part) => part || []);
 }
