@@ -30,6 +30,8 @@ jobs:
         options: --health-cmd pg_isready --health-interval 2s --health-retries 30
     env:
       TEST_DATABASE_URL: ${{ matrix.url }}
+      # The runner comes with it, and Ubuntu packages Chromium only as a snap.
+      CHROMIUM_PATH: /usr/bin/google-chrome
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
