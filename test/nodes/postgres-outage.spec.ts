@@ -141,7 +141,9 @@ describeWith('redis-server')('when PostgreSQL fails', () => {
 
   it('still stops on SIGTERM while both stores are silent', async () => {
     const leaving = await deployment.startNode();
-    await leaving.api.verify(await leaving.api.signIn());
+    const tokens = await leaving.api.signIn();
+    // Leaves idle connections, which no statement's deadline will close.
+    await Promise.all(Array.from({ length: 30 }, () => leaving.api.get('/auth/me', tokens)));
     postgres.pause();
     deployment.redis.pause();
 

@@ -19,6 +19,13 @@ export class DeadlineClient extends Client {
 
     const query = this.query.bind(this) as (...args: unknown[]) => Promise<unknown>;
     this.query = ((...args: unknown[]) => this.watch(query(...args))) as Client['query'];
+
+    // A goodbye waits for the server to close its side, and until then keeps the process alive.
+    const end = this.end.bind(this) as (...args: unknown[]) => unknown;
+    this.end = ((...args: unknown[]) => {
+      setTimeout(() => this.connection.stream.destroy(), DATABASE_DEADLINE).unref();
+      return end(...args);
+    }) as Client['end'];
   }
 
   private async watch(statement: Promise<unknown>): Promise<unknown> {
