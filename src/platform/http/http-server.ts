@@ -34,13 +34,19 @@ export function createHttpServer(shortCut: ShortCut, router: RequestListener): S
       if (!server.listening) response.shouldKeepAlive = false;
       // A connection that was reset has lost its address, which binding would take for a new one.
       if (request.socket.remoteAddress === undefined) request.socket.destroy();
-      else if (!shortCut(request, response)) router(request, response);
+      else if (!shortCut(request, response))
+        router(request, response.on('timeout', closeIfStalled));
     },
   );
   server.maxConnections = MAX_CONNECTIONS;
   // For a client that stops reading its reply.
   server.timeout = 60 * SECOND;
   return server;
+}
+
+/** A large purge takes minutes, and until its reply begins it is not the client who is silent. */
+function closeIfStalled(this: ServerResponse): void {
+  if (this.headersSent) this.destroy();
 }
 
 export async function listen(server: Server, host: string, port: number): Promise<void> {
