@@ -1,4 +1,4 @@
-import { BATCH_SIZE, Database, DAY, Jobs } from '../src/platform';
+import { Database, DAY, Jobs } from '../src/platform';
 import { migrate } from '../src/platform/database/migrate';
 import { routeTable } from '../src/platform/http/route-table';
 import { bodyOf, newEmail, PASSWORD } from './support/api';
@@ -12,7 +12,7 @@ import { TestDatabase } from './support/test-database';
 const ROWS = 100_000;
 const SMALL_TABLES = ['deployment', 'tenants', 'clients', 'signing_keys'];
 /** An index that narrows by tenant alone makes a full scan too, so rows are counted. */
-const MAX_ROWS_READ = 2 * BATCH_SIZE;
+const MAX_ROWS_READ = 2000;
 const NEW_PASSWORD = 'another long pass phrase';
 
 const plans = new PlanWatcher();
@@ -42,7 +42,7 @@ beforeAll(async () => {
     INSERT INTO tenants VALUES (gen_random_uuid(), 'second', now());
     INSERT INTO clients (id, tenant_id, state, created_at)
       SELECT id, id, 'active', now() FROM tenants WHERE slug = 'second'`);
-  secondTenant = await Population.fill(database, { sessions: 3 * BATCH_SIZE, tenant: 'second' });
+  secondTenant = await Population.fill(database, { sessions: 3000, tenant: 'second' });
   population = await Population.fill(database, { sessions: ROWS, events: ROWS });
   await database.query(OTHER_ROWS);
 

@@ -5,7 +5,7 @@ import { eventually } from '../support/eventually';
 import { describeWith } from '../support/needs';
 
 /** Ended sessions, old events and spent revocations, each. Enough to make a table scan stand out. */
-const ROWS = Number(process.env.PURGE_TEST_ROWS ?? 30 * BATCH_SIZE);
+const ROWS = Number(process.env.PURGE_TEST_ROWS ?? 30_000);
 const TABLES = ['sessions', 'audit_events', 'revocations'];
 const PATIENCE = 60_000 + 4 * ROWS;
 
