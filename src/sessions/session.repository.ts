@@ -29,20 +29,31 @@ const ENDED_COLUMNS = `id, tenant_id AS "tenantId", user_id AS "userId", last_ac
  */
 @Injectable()
 export class SessionRepository {
-  constructor(private readonly database: Database) {}
+  private readonly select: string;
+
+  constructor(private readonly database: Database) {
+    this.select = `SELECT ${database.columnsOf(Session)} FROM sessions`;
+  }
 
   find(tenantId: string, id: string, sql: Sql = this.database): Promise<Session | null> {
     return sql.use((manager) => manager.findOneBy(Session, { tenantId, id }));
   }
 
   /** For tokens, which pick their own tenant unless the caller has one. */
-  findById(id: string, tenantId?: string, sql: Sql = this.database): Promise<Session | null> {
-    return sql.use((manager) => manager.findOneBy(Session, tenantId ? { id, tenantId } : { id }));
+  async findById(id: string, tenantId?: string, sql: Sql = this.database): Promise<Session | null> {
+    const [session] = await sql.query<Session>(
+      `${this.select} WHERE id = $1 AND ($2::uuid IS NULL OR tenant_id = $2)`,
+      [id, tenantId],
+    );
+    return session ?? null;
   }
 
   /** Those not marked as ended. Some may have run out all the same. */
   unended({ tenantId, userId }: UserRef, sql: Sql = this.database): Promise<Session[]> {
-    return sql.use((manager) => manager.findBy(Session, { tenantId, userId, endReason: IsNull() }));
+    return sql.query(
+      `${this.select} WHERE tenant_id = $1 AND user_id = $2 AND end_reason IS NULL`,
+      [tenantId, userId],
+    );
   }
 
   /** Ended ones too. */

@@ -15,12 +15,16 @@ import { User } from './user.entity';
 
 @Injectable()
 export class UserRepository {
-  constructor(private readonly database: Database) {}
+  private readonly select: string;
+
+  constructor(private readonly database: Database) {
+    this.select = `SELECT ${database.columnsOf(User)} FROM users WHERE tenant_id = $1`;
+  }
 
   async find({ tenantId, userId }: UserRef, sql: Sql = this.database): Promise<User | null> {
-    return isUuid(userId)
-      ? sql.use((manager) => manager.findOneBy(User, { tenantId, id: userId }))
-      : null;
+    if (!isUuid(userId)) return null;
+    const [user] = await sql.query<User>(`${this.select} AND id = $2`, [tenantId, userId]);
+    return user ?? null;
   }
 
   /** Ids that have no local account are left out. */
@@ -28,8 +32,13 @@ export class UserRepository {
     return sql.use((manager) => manager.findBy(User, { id: In([...new Set(ids)].filter(isUuid)) }));
   }
 
-  findByEmail(tenantId: string, email: string, sql: Sql = this.database): Promise<User | null> {
-    return sql.use((manager) => manager.findOneBy(User, { tenantId, email }));
+  async findByEmail(
+    tenantId: string,
+    email: string,
+    sql: Sql = this.database,
+  ): Promise<User | null> {
+    const [user] = await sql.query<User>(`${this.select} AND email = $2`, [tenantId, email]);
+    return user ?? null;
   }
 
   /** Whatever gives an account an address waits here first, so that finding it free means something. */

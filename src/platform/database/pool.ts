@@ -47,6 +47,12 @@ export class Pool implements Sql {
     return this.connected((runner) => Transaction.run(runner, work));
   }
 
+  /** A select list that gives rows the entity's shape, for reads too hot for the query builder. */
+  columnsOf(entity: Entities[number]): string {
+    const { columns } = this.source.getMetadata(entity);
+    return columns.map((column) => `${column.databaseName} AS "${column.propertyName}"`).join(', ');
+  }
+
   usage(): { busy: number; idle: number; waiting: number } {
     const pool = (this.source.driver as PostgresDriver).master as DriverPool;
     const { totalCount, idleCount, waitingCount } = pool;

@@ -18,12 +18,17 @@ export interface DeviceFilter {
 
 @Injectable()
 export class KnownDeviceRepository {
-  constructor(private readonly database: Database) {}
+  private readonly select: string;
+
+  constructor(private readonly database: Database) {
+    this.select = `SELECT ${database.columnsOf(KnownDevice)} FROM known_devices`;
+  }
 
   /** Latest sign-in first. */
   allOf({ tenantId, userId }: UserRef, sql: Sql = this.database): Promise<KnownDevice[]> {
-    return sql.use((manager) =>
-      manager.find(KnownDevice, { where: { tenantId, userId }, order: { lastSeenAt: 'DESC' } }),
+    return sql.query(
+      `${this.select} WHERE tenant_id = $1 AND user_id = $2 ORDER BY last_seen_at DESC`,
+      [tenantId, userId],
     );
   }
 
