@@ -13,19 +13,17 @@ interface Job {
   name: string;
   method: string;
   path: string;
-  /** The field of the reply that says how many sessions it dealt with. */
-  count: string;
   hasRunOut?: boolean;
 }
 
 export function purge(lab: Lab) {
-  const job = { name: 'purge', method: 'POST', path: '/admin/cleanup', count: 'deleted_count' };
+  const job = { name: 'purge', method: 'POST', path: '/admin/cleanup' };
   return compare(lab, { ...job, hasRunOut: true }, lab.pace.rows);
 }
 
 export function signOut(lab: Lab) {
   const job = { name: 'sign-out', method: 'DELETE', path: '/admin/sessions' };
-  return compare(lab, { ...job, count: 'revoked_count' }, lab.pace.rows / 10);
+  return compare(lab, job, lab.pace.rows / 10);
 }
 
 async function compare(lab: Lab, job: Job, sessions: number): Promise<Row[]> {
@@ -72,11 +70,16 @@ async function runUnderLoad(lab: Lab, job: Job, sessions: number) {
   const done = new AbortController();
   const [meanwhile, millis] = await Promise.all([
     checks.run(A_DAY, done.signal),
-    timed(async () => {
-      const reply = bodyOf(await api.request(job.method, job.path, as));
-      if (reply[job.count] !== sessions) throw new Error(`${job.path}: ${JSON.stringify(reply)}`);
-    }).finally(() => done.abort()),
+    timed(() => api.request(job.method, job.path, as).then(bodyOf)).finally(() => done.abort()),
   ]);
   await stop();
+
+  // Not by the reply's count, since the node's scheduled purge may have done a share.
+  const [{ left }] = await database.query(
+    `SELECT count(*)::int AS left FROM sessions JOIN tenants ON tenants.id = tenant_id
+     WHERE slug = $1 AND end_reason IS NULL AND sessions.id <> $2`,
+    [tenant, admin.session_id],
+  );
+  if (left > 0) throw new Error(`The ${job.name} left ${left} sessions.`);
   return { seconds: millis / 1000, normalP99: normal.p99, p99: meanwhile.p99 };
 }

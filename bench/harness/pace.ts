@@ -1,6 +1,6 @@
 /** How much to measure. Times are in seconds. */
 export const FULL = {
-  rounds: 9,
+  rounds: 7,
   turn: 1,
   warmUp: 5,
   betterAuthWarmUp: 20,

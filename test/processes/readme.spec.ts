@@ -26,7 +26,7 @@ function codeBlocks(language: string) {
 function copyOfCheckout() {
   const copy = scratchFolder();
   for (const name of readdirSync(ROOT)) {
-    if (/^(\.git|\.env|node_modules|coverage)$/.test(name)) continue;
+    if (/^(\.git|\.env|node_modules|coverage|bench)$/.test(name)) continue;
     cpSync(join(ROOT, name), join(copy, name), { recursive: true });
   }
   mkdirSync(join(copy, 'node_modules'));
