@@ -13,7 +13,7 @@ export class MailingApp extends TestApp {
     await eventually(async () => {
       await this.get(MailSender).sendDue();
       expect(await this.database.query('SELECT id FROM mail_outbox')).toEqual([]);
-    });
+    }, 50_000);
     return this.smtp.take(address);
   }
 

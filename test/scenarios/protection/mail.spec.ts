@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
+import { TestTenant } from '../../services/support/tenant';
 import { newEmail } from '../../support/api';
 import { BERLIN, Device, OSAKA } from '../../support/device';
 import { eventually } from '../../support/eventually';
@@ -60,6 +61,17 @@ describe('alerts', () => {
 
     expect(text).toContain('By: an administrator');
     expect(text).not.toContain(BERLIN);
+  });
+
+  it('sends none about a user who has no local account', async () => {
+    const user_id = newEmail();
+    const tokens = await (await TestTenant.named(app, 'default')).open({ user_id });
+    await app.api.refresh(tokens);
+
+    expect((await app.api.tryRefresh(tokens, { ip: BERLIN })).outcome).toBe(
+      '401 refresh_token_reused',
+    );
+    expect(await app.inbox(user_id)).toEqual([]);
   });
 
   it('still goes out after a stranger has used up the cap', async () => {
