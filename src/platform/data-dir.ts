@@ -4,16 +4,16 @@ import { access, constants, link, mkdir, readFile, rm, writeFile } from 'node:fs
 import { dirname } from 'node:path';
 import { reasonOf, UsageError } from './errors/usage-error';
 
-export async function prepareDataDir(dataDir: string): Promise<void> {
+/** `instead` names the setting that would make the folder needless, if one would. */
+export async function prepareDataDir(dataDir: string, instead?: string): Promise<void> {
   try {
     // Under root, PostgreSQL runs as another user, which must pass through the folders above.
     await mkdir(dirname(dataDir), { recursive: true, mode: 0o711 });
     await mkdir(dataDir, { recursive: true, mode: 0o700 });
     await access(dataDir, constants.W_OK);
   } catch (error) {
-    throw new UsageError(
-      `Cannot write to ${dataDir} (${reasonOf(error)}). Set DATA_DIR to a folder you can write to.`,
-    );
+    const remedy = `Set ${instead ? `${instead}, or set ` : ''}DATA_DIR to a folder you can write to.`;
+    throw new UsageError(`Cannot write to ${dataDir} (${reasonOf(error)}). ${remedy}`);
   }
 }
 

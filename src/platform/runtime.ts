@@ -41,7 +41,8 @@ export async function openRuntime(options: RuntimeOptions): Promise<Runtime> {
   };
 
   try {
-    if (!config.secretKey || !config.databaseUrl) await prepareDataDir(config.dataDir);
+    if (!config.databaseUrl) await prepareDataDir(config.dataDir);
+    else if (!config.secretKey) await prepareDataDir(config.dataDir, 'SECRET_KEY');
     const secretKey = config.secretKey ?? (await storedSecret(join(config.dataDir, 'secret-key')));
 
     let url = config.databaseUrl;

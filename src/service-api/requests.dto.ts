@@ -41,7 +41,7 @@ function AddressField(): PropertyDecorator {
 }
 
 /** What a back end passes on of its user's request. */
-export class EndUserDto {
+class EndUserDto {
   @AddressField() ip_address?: string | null;
   @TextField({ max: 65_536, nullable: true, description: 'Cut to 512 characters.' }) user_agent?:
     string | null;

@@ -12,6 +12,7 @@ import {
   MINUTE,
   plus,
   SECOND,
+  UsageError,
 } from '../../platform';
 import { MailTransport } from './mail-transport';
 import { type Claimed, Outbox } from './outbox';
@@ -27,7 +28,7 @@ const REFUSALS_BORNE_FOR = 3 * DAY;
 
 type Result = 'sent' | 'failed' | 'refused' | 'dropped';
 
-/** Empties the outbox, on every node. A mail is sent twice only if its node dies before noting it. */
+/** Empties the outbox, on every node. A mail goes twice only if noting that it went fails. */
 @Injectable()
 export class MailSender {
   private readonly results: Counter<'result'>;
@@ -68,13 +69,12 @@ export class MailSender {
     return 'sent';
   }
 
-  private async afterFailure(
-    queued: Claimed,
-    { code, command, responseCode = 0 }: NodemailerError,
-  ): Promise<Result> {
+  private async afterFailure(queued: Claimed, error: NodemailerError): Promise<Result> {
+    const { code, command, responseCode = 0 } = error;
     const now = this.clock.now();
     // Never the server's own words, which may quote the mail.
-    const fields = { mail: queued.id, code, command, reply: responseCode || undefined };
+    const cause = error instanceof UsageError ? error.message : undefined;
+    const fields = { mail: queued.id, cause, code, command, reply: responseCode || undefined };
 
     if (responseCode >= 500 && (command === 'RCPT TO' || command === 'DATA')) {
       const isHopeless = plus(queued.createdAt, REFUSALS_BORNE_FOR) <= now;

@@ -77,7 +77,7 @@ export class MailTransport {
     const composer = createTransport({ streamTransport: true, buffer: true, newline: 'windows' });
     const { message: bytes } = await composer.sendMail(message);
     const folder = join(this.config.dataDir, 'mail');
-    await prepareDataDir(this.config.dataDir);
+    await prepareDataDir(this.config.dataDir, 'SMTP_URL');
     await mkdir(folder, { recursive: true, mode: 0o700 });
     const draft = join(folder, `.${name}.part`);
     await writeFile(draft, bytes, { mode: 0o600, flush: true });

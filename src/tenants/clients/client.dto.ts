@@ -45,7 +45,7 @@ export class NewSecretDto {
   overlap = '1h';
 }
 
-export class ClientDto {
+class ClientDto {
   @ApiProperty() client_id!: string;
   @ApiProperty() public!: boolean;
   @ApiProperty({ type: String, enum: [...PERMISSIONS, null], nullable: true }) allow!:

@@ -221,4 +221,11 @@ describe('with no mail server', () => {
     expect(html).toContain(link);
     expect((await app.api.post('/auth/email/verify', undefined, { token })).outcome).toBe('200');
   });
+
+  it('names the remedy when it cannot write there', async () => {
+    await app.restart({ DATA_DIR: join(__filename, 'not-a-folder') });
+    await app.api.register();
+
+    await eventually(() => expect(app.logs.join('')).toContain('Set SMTP_URL, or set DATA_DIR'));
+  });
 });
