@@ -183,13 +183,14 @@ export class SessionRepository {
     await sql.use((manager) => manager.delete(Session, { tenantId, userId }));
   }
 
-  deleteEndedBatch(sql: Sql, tenantId: string, now: Date): Promise<EndedSession[]> {
+  /** The earliest of those that ended between the two times, both inclusive. */
+  deleteEndedBatch(sql: Sql, tenantId: string, from: Date, to: Date): Promise<EndedSession[]> {
     return sql.query(
       `DELETE FROM sessions WHERE id = ANY(ARRAY(
-         SELECT id FROM sessions WHERE tenant_id = $1 AND ends_at <= $2
+         SELECT id FROM sessions WHERE tenant_id = $1 AND ends_at BETWEEN $2 AND $3
          ORDER BY ends_at LIMIT ${BATCH_SIZE} FOR UPDATE SKIP LOCKED
        )) RETURNING ${ENDED_COLUMNS}`,
-      [tenantId, now],
+      [tenantId, from, to],
     );
   }
 }

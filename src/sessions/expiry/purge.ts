@@ -1,6 +1,16 @@
 import { Injectable } from '@nestjs/common';
 import { AuditService, BY_SYSTEM, type Initiator } from '../../audit';
-import { Clock, Config, Database, inBatches, Jobs, Lifecycle, Log } from '../../platform';
+import {
+  Clock,
+  Config,
+  Database,
+  inBatches,
+  Jobs,
+  latest,
+  Lifecycle,
+  Log,
+  type Transaction,
+} from '../../platform';
 import { TenantDirectory } from '../../tenants';
 import { OpaqueTokenRepository } from '../access-tokens/opaque-token.repository';
 import { Activity } from '../activity';
@@ -61,15 +71,18 @@ export class Purge {
     const { stopping } = this.lifecycle;
     await this.activity.flush();
     return {
-      sessions: await inBatches(() => this.deleteSessions(tenantId, now, by), stopping),
+      sessions: await this.deleteSessions(tenantId, now, by),
       auditEvents: await this.audit.purge(tenantId, now, stopping),
     };
   }
 
   private deleteSessions(tenantId: string, at: Date, by: Initiator): Promise<number> {
-    return this.database.transaction(async (tx) => {
-      const deleted = await this.sessions.deleteEndedBatch(tx, tenantId, at);
+    // Each batch starts where the last one stopped, or it would walk past all their dead index entries.
+    let from = new Date(0);
+    const deleteBatch = async (tx: Transaction): Promise<number> => {
+      const deleted = await this.sessions.deleteEndedBatch(tx, tenantId, from, at);
       if (deleted.length === 0) return 0;
+      from = latest(from, ...deleted.map(({ endsAt }) => endsAt));
       const ranOutUnnoticed = deleted.filter(({ endReason }) => endReason === null);
       await this.ender.announce(tx, ranOutUnnoticed, BY_SYSTEM, at);
       await this.audit.record(tx, {
@@ -80,6 +93,7 @@ export class Purge {
         details: { count: deleted.length },
       });
       return deleted.length;
-    });
+    };
+    return inBatches(() => this.database.transaction(deleteBatch), this.lifecycle.stopping);
   }
 }
