@@ -33,12 +33,12 @@ function asText({ lead, facts, advice, action, note }: Letter): string {
 function asHtml({ subject, lead, facts, advice, action, note = '' }: Letter): string {
   const rows = facts.map(
     ([label, value]) =>
-      `<tr><td style="padding:2px 16px 2px 0;color:#59636e">${escape(label)}</td><td>${escape(value)}</td></tr>`,
+      `<tr><td style="padding:0 16px 4px 0;vertical-align:top;color:#59636e">${escape(label)}</td><td style="vertical-align:top">${escape(value)}</td></tr>`,
   );
   return `<!doctype html>
 <html lang="en">
 <head><meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>${escape(subject)}</title></head>
-<body style="max-width:560px;margin:24px auto;padding:0 16px;font:16px/1.5 system-ui,sans-serif">
+<body style="max-width:560px;margin:24px auto;padding:0 16px;font:16px/1.5 system-ui,sans-serif;color:#1f2328;background:#fff">
 <h1 style="font-size:20px">${escape(subject)}</h1>
 <p>${escape(lead)}</p>
 <table role="presentation" style="border-spacing:0">${rows.join('')}</table>
