@@ -10,7 +10,7 @@ export const FULL = {
   revocations: 500,
   soak: 600,
   /** For each part. */
-  giveUpAfter: 720,
+  giveUpAfter: 900,
 };
 
 /** Shows that the benchmark works. Its figures mean nothing. */
