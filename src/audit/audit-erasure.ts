@@ -1,5 +1,14 @@
 import { Injectable } from '@nestjs/common';
-import { BATCH_SIZE, Clock, Database, inBatches, Jobs, MINUTE, plus, type Sql } from '../platform';
+import {
+  BATCH_SIZE,
+  Clock,
+  Database,
+  inTimeOrder,
+  Jobs,
+  MINUTE,
+  plus,
+  type Sql,
+} from '../platform';
 
 /** Far longer than any request that was under way when an account was deleted. */
 const STRAGGLER_WINDOW = 10 * MINUTE;
@@ -35,9 +44,8 @@ export class AuditErasure {
   }
 
   private async strip(sql: Sql, whose: string, parameters: unknown[]): Promise<void> {
-    let from = new Date(0);
-    await inBatches(async () => {
-      const stripped = await sql.query<{ at: Date }>(
+    await inTimeOrder((from) =>
+      sql.query(
         `UPDATE audit_events SET ip_address = NULL, device_info = NULL, details = ${BARE_DETAILS}
          WHERE seq = ANY(ARRAY(
            SELECT seq FROM audit_events
@@ -45,9 +53,7 @@ export class AuditErasure {
            ORDER BY occurred_at LIMIT ${BATCH_SIZE}
          )) RETURNING occurred_at AS at`,
         [...parameters, from],
-      );
-      for (const { at } of stripped) if (at > from) from = at;
-      return stripped.length;
-    });
+      ),
+    );
   }
 }

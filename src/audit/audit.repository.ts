@@ -74,15 +74,20 @@ export class AuditRepository {
     return pageOf(rows, limit, (event) => `event ${event.occurredAt.getTime()} ${event.seq}`);
   }
 
-  async deleteBatch(tenantId: string, routine: boolean, before: Date): Promise<number> {
-    const deleted = await this.database.query(
+  deleteBatch(
+    tenantId: string,
+    routine: boolean,
+    from: Date,
+    before: Date,
+  ): Promise<{ at: Date }[]> {
+    return this.database.query(
       `DELETE FROM audit_events WHERE seq = ANY(ARRAY(
-         SELECT seq FROM audit_events WHERE tenant_id = $1 AND routine = $2 AND occurred_at < $3
+         SELECT seq FROM audit_events
+         WHERE tenant_id = $1 AND routine = $2 AND occurred_at >= $3 AND occurred_at < $4
          ORDER BY occurred_at LIMIT ${BATCH_SIZE} FOR UPDATE SKIP LOCKED
-       )) RETURNING 1`,
-      [tenantId, routine, before],
+       )) RETURNING occurred_at AS at`,
+      [tenantId, routine, from, before],
     );
-    return deleted.length;
   }
 }
 

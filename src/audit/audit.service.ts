@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import {
   BATCH_SIZE,
   Config,
-  inBatches,
+  inTimeOrder,
   type Page,
   type PageQuery,
   plus,
@@ -75,7 +75,10 @@ export class AuditService {
   async purge(tenantId: string, now: Date, stop: AbortSignal): Promise<number> {
     const { auditRetention, auditRoutineRetention } = this.config;
     const purge = (routine: boolean, retention: number): Promise<number> =>
-      inBatches(() => this.events.deleteBatch(tenantId, routine, plus(now, -retention)), stop);
+      inTimeOrder(
+        (from) => this.events.deleteBatch(tenantId, routine, from, plus(now, -retention)),
+        stop,
+      );
     const routine = await purge(true, Math.min(auditRoutineRetention, auditRetention));
     return routine + (await purge(false, auditRetention));
   }

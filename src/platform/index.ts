@@ -3,7 +3,7 @@ export { Config, readConfig } from './config/config';
 export { parseDuration } from './config/formats';
 export { loadEnvironment } from './config/environment';
 export { MAX_JWT_LIFETIME, MAX_SESSION_LIFETIME, type Policy, readPolicy } from './config/policy';
-export { BATCH_SIZE, inBatches } from './database/batches';
+export { BATCH_SIZE, inBatches, inTimeOrder } from './database/batches';
 export { Database } from './database/database';
 export type { Entities } from './database/pool';
 export type { Sql, Statement } from './database/sql';

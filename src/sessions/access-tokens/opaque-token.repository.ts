@@ -22,14 +22,13 @@ export class OpaqueTokenRepository {
     return found as (OpaqueToken & { session: Session }) | null;
   }
 
-  async deleteExpiredBatch(now: Date): Promise<number> {
-    const deleted = await this.database.query(
+  deleteExpiredBatch(from: Date, now: Date): Promise<{ at: Date }[]> {
+    return this.database.query(
       `DELETE FROM opaque_tokens WHERE hash = ANY(ARRAY(
-         SELECT hash FROM opaque_tokens WHERE expires_at <= $1
+         SELECT hash FROM opaque_tokens WHERE expires_at BETWEEN $1 AND $2
          ORDER BY expires_at LIMIT ${BATCH_SIZE} FOR UPDATE SKIP LOCKED
-       )) RETURNING 1`,
-      [now],
+       )) RETURNING expires_at AS at`,
+      [from, now],
     );
-    return deleted.length;
   }
 }

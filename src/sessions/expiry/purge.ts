@@ -4,9 +4,8 @@ import {
   Clock,
   Config,
   Database,
-  inBatches,
+  inTimeOrder,
   Jobs,
-  latest,
   Lifecycle,
   Log,
   type Transaction,
@@ -60,8 +59,14 @@ export class Purge {
       total.auditEvents += purged.auditEvents;
     }
     const now = this.clock.now();
-    await inBatches(() => this.revocations.deleteSpentBatch(now), this.lifecycle.stopping);
-    await inBatches(() => this.opaqueTokens.deleteExpiredBatch(now), this.lifecycle.stopping);
+    await inTimeOrder(
+      (from) => this.revocations.deleteSpentBatch(from, now),
+      this.lifecycle.stopping,
+    );
+    await inTimeOrder(
+      (from) => this.opaqueTokens.deleteExpiredBatch(from, now),
+      this.lifecycle.stopping,
+    );
     await this.devices.purge(now, this.lifecycle.stopping);
     return total;
   }
@@ -77,12 +82,9 @@ export class Purge {
   }
 
   private deleteSessions(tenantId: string, at: Date, by: Initiator): Promise<number> {
-    // Each batch starts where the last one stopped, or it would walk past all their dead index entries.
-    let from = new Date(0);
-    const deleteBatch = async (tx: Transaction): Promise<number> => {
+    const deleteBatch = async (tx: Transaction, from: Date): Promise<{ at: Date }[]> => {
       const deleted = await this.sessions.deleteEndedBatch(tx, tenantId, from, at);
-      if (deleted.length === 0) return 0;
-      from = latest(from, ...deleted.map(({ endsAt }) => endsAt));
+      if (deleted.length === 0) return [];
       const ranOutUnnoticed = deleted.filter(({ endReason }) => endReason === null);
       await this.ender.announce(tx, ranOutUnnoticed, BY_SYSTEM, at);
       await this.audit.record(tx, {
@@ -92,8 +94,11 @@ export class Purge {
         by,
         details: { count: deleted.length },
       });
-      return deleted.length;
+      return deleted.map(({ endsAt }) => ({ at: endsAt }));
     };
-    return inBatches(() => this.database.transaction(deleteBatch), this.lifecycle.stopping);
+    return inTimeOrder(
+      (from) => this.database.transaction((tx) => deleteBatch(tx, from)),
+      this.lifecycle.stopping,
+    );
   }
 }

@@ -61,15 +61,14 @@ export class RevocationRepository {
     return this.database.use((manager) => manager.existsBy(RevocationRow, { sessionId }));
   }
 
-  async deleteSpentBatch(now: Date): Promise<number> {
-    const deleted = await this.database.query(
+  deleteSpentBatch(from: Date, now: Date): Promise<{ at: Date }[]> {
+    return this.database.query(
       `DELETE FROM revocations WHERE session_id = ANY(ARRAY(
-         SELECT session_id FROM revocations WHERE until <= $1
+         SELECT session_id FROM revocations WHERE until BETWEEN $1 AND $2
          ORDER BY until LIMIT ${BATCH_SIZE} FOR UPDATE SKIP LOCKED
-       )) RETURNING 1`,
-      [now],
+       )) RETURNING until AS at`,
+      [from, now],
     );
-    return deleted.length;
   }
 
   private async page(narrowing: string, parameters: unknown[]): Promise<Reading> {
