@@ -30,13 +30,13 @@ export function createHttpServer(shortCut: ShortCut, router: RequestListener): S
       // Longer than the 60 s of common proxies, which must be the ones to close an idle connection.
       keepAliveTimeout: 75 * SECOND,
     },
-    (request, response) => {
+    together((request, response) => {
       if (!server.listening) response.shouldKeepAlive = false;
       // A connection that was reset has lost its address, which binding would take for a new one.
       if (request.socket.remoteAddress === undefined) request.socket.destroy();
       else if (!shortCut(request, response))
         router(request, response.on('timeout', closeIfStalled));
-    },
+    }),
   );
   server.maxConnections = MAX_CONNECTIONS;
   // For a client that stops reading its reply.
@@ -47,6 +47,21 @@ export function createHttpServer(shortCut: ShortCut, router: RequestListener): S
 /** A large purge takes minutes, and until its reply begins it is not the client who is silent. */
 function closeIfStalled(this: ServerResponse): void {
   if (this.headersSent) this.destroy();
+}
+
+/**
+ * Handles the requests that one turn of the event loop has read, one straight after another. Each
+ * step then runs for all of them while its code is in the processor's cache, which the system call
+ * for a reply would otherwise empty. A lone request waits for nothing.
+ */
+function together(listener: RequestListener): RequestListener {
+  const arrived: Parameters<RequestListener>[] = [];
+  const handleAll = (): void => {
+    for (const [request, response] of arrived.splice(0)) listener(request, response);
+  };
+  return (request, response) => {
+    if (arrived.push([request, response]) === 1) setImmediate(handleAll);
+  };
 }
 
 export async function listen(server: Server, host: string, port: number): Promise<void> {
