@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { Database } from '../../src/platform';
+import { Database, Jobs } from '../../src/platform';
 import { newEmail, PASSWORD } from '../support/api';
 import { eventually } from '../support/eventually';
 import { useApp } from '../support/test-app';
@@ -104,11 +104,11 @@ describe('bodies', () => {
   it.each([[undefined], [null], [0], [true], [{}], [{ $ne: null }], [[]], [['ada@example.com']]])(
     'refuses %j in place of text before any query runs',
     async (value) => {
-      const database = app.get(Database);
-      const [use, query] = [jest.spyOn(database, 'use'), jest.spyOn(database, 'transaction')];
-      // The first request that names a tenant loads it.
-      await app.api.post('/auth/login', undefined, {});
-      use.mockClear();
+      // Background jobs run queries of their own.
+      await app.get(Jobs).onModuleDestroy();
+      const spies = (['query', 'use', 'transaction'] as const).map((method) =>
+        jest.spyOn(app.get(Database), method).mockClear(),
+      );
 
       for (const [path, body] of [
         ['/auth/login', { email: value, password: PASSWORD }],
@@ -118,8 +118,8 @@ describe('bodies', () => {
       ] as const) {
         expect((await app.api.post(path, undefined, body)).outcome).toBe('400 validation_failed');
       }
-      expect(use).not.toHaveBeenCalled();
-      expect(query).not.toHaveBeenCalled();
+      for (const spy of spies) expect(spy).not.toHaveBeenCalled();
+      app.get(Jobs).start();
     },
   );
 
