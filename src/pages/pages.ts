@@ -2,7 +2,7 @@ import fastifyStatic from '@fastify/static';
 import type { FastifyInstance } from 'fastify';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { ApiError, PACKAGE_ROOT } from '../platform';
+import { ApiError, escapeHtml, PACKAGE_ROOT } from '../platform';
 
 const BUILT = join(PACKAGE_ROOT, 'web/dist');
 const APPS = ['account', 'console'];
@@ -40,8 +40,8 @@ export async function servePages(fastify: FastifyInstance, publicUrl: string): P
     for (const path of [`/${app}`, `/${app}/*`]) {
       fastify.get(path, async (_request, reply) => {
         const html = (await pageOf(app))
-          .replaceAll('"./assets/', () => `"${escape(root)}/assets/`)
-          .replace('{{PUBLIC_URL}}', () => escape(publicUrl));
+          .replaceAll('"./assets/', () => `"${escapeHtml(root)}/assets/`)
+          .replace('{{PUBLIC_URL}}', () => escapeHtml(publicUrl));
         return reply.headers(PAGE_HEADERS).send(html);
       });
     }
@@ -75,8 +75,4 @@ async function pageOf(app: string): Promise<string> {
     if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
     throw new ApiError('not_found', { detail: 'The pages are not built. Run `npm run build`.' });
   }
-}
-
-function escape(text: string): string {
-  return text.replace(/[&"<>]/g, (character) => `&#${character.charCodeAt(0)};`);
 }

@@ -10,6 +10,7 @@ export type { Sql, Statement } from './database/sql';
 export { Transaction } from './database/transaction';
 export { afterPendingIo, withDeadline } from './deadline';
 export { type Device, DEVICE_TYPES, describeDevice } from './describe-device';
+export { escapeHtml } from './escape-html';
 export { ApiError, type FieldError } from './errors/api-error';
 export type { ErrorCode } from './errors/catalogue';
 export { isOAuthRoute } from './errors/oauth-error';

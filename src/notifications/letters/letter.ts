@@ -1,3 +1,5 @@
+import { escapeHtml } from '../../platform';
+
 export type Fact = [label: string, value: string];
 
 /** What a mail says. All of it is plain text. */
@@ -33,23 +35,19 @@ function asText({ lead, facts, advice, action, note }: Letter): string {
 function asHtml({ subject, lead, facts, advice, action, note = '' }: Letter): string {
   const rows = facts.map(
     ([label, value]) =>
-      `<tr><td style="padding:0 16px 4px 0;vertical-align:top;color:#59636e">${escape(label)}</td><td style="vertical-align:top">${escape(value)}</td></tr>`,
+      `<tr><td style="padding:0 16px 4px 0;vertical-align:top;color:#59636e">${escapeHtml(label)}</td><td style="vertical-align:top">${escapeHtml(value)}</td></tr>`,
   );
   return `<!doctype html>
 <html lang="en">
-<head><meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>${escape(subject)}</title></head>
+<head><meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>${escapeHtml(subject)}</title></head>
 <body style="max-width:560px;margin:24px auto;padding:0 16px;font:16px/1.5 system-ui,sans-serif;color:#1f2328;background:#fff">
-<h1 style="font-size:20px">${escape(subject)}</h1>
-<p>${escape(lead)}</p>
+<h1 style="font-size:20px">${escapeHtml(subject)}</h1>
+<p>${escapeHtml(lead)}</p>
 <table role="presentation" style="border-spacing:0">${rows.join('')}</table>
-<p>${escape(advice)}</p>
-<p><a href="${escape(action.url)}" style="display:inline-block;padding:10px 18px;border-radius:6px;background:#1f2328;color:#fff;text-decoration:none">${escape(action.label)}</a></p>
-<p style="font-size:14px;color:#59636e">${escape(note)}</p>
+<p>${escapeHtml(advice)}</p>
+<p><a href="${escapeHtml(action.url)}" style="display:inline-block;padding:10px 18px;border-radius:6px;background:#1f2328;color:#fff;text-decoration:none">${escapeHtml(action.label)}</a></p>
+<p style="font-size:14px;color:#59636e">${escapeHtml(note)}</p>
 </body>
 </html>
 `;
-}
-
-function escape(text: string): string {
-  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
