@@ -8,7 +8,7 @@ import {
   Database,
   DAY,
   HOUR,
-  inBatches,
+  inTimeOrder,
   Jobs,
   Lifecycle,
   plus,
@@ -39,7 +39,7 @@ export class MailLinks {
     jobs: Jobs,
   ) {
     jobs.every(config.cleanupInterval, 'link-purge', async () => {
-      await inBatches(() => this.deleteExpiredBatch(), lifecycle.stopping);
+      await inTimeOrder((from) => this.deleteExpiredBatch(from), lifecycle.stopping);
     });
   }
 
@@ -103,14 +103,13 @@ export class MailLinks {
     );
   }
 
-  private async deleteExpiredBatch(): Promise<number> {
-    const deleted = await this.database.query(
+  private deleteExpiredBatch(from: Date): Promise<{ at: Date }[]> {
+    return this.database.query(
       `DELETE FROM mail_links WHERE seq = ANY(ARRAY(
-         SELECT seq FROM mail_links WHERE expires_at <= $1
+         SELECT seq FROM mail_links WHERE expires_at BETWEEN $1 AND $2
          ORDER BY expires_at LIMIT ${BATCH_SIZE} FOR UPDATE SKIP LOCKED
-       )) RETURNING 1`,
-      [this.clock.now()],
+       )) RETURNING expires_at AS at`,
+      [from, this.clock.now()],
     );
-    return deleted.length;
   }
 }

@@ -74,15 +74,15 @@ export class KnownDeviceRepository {
     return affected ?? 0;
   }
 
-  async deleteUnseenBatch(since: Date, now: Date): Promise<number> {
-    const deleted = await this.database.query(
+  deleteUnseenBatch(from: Date, since: Date, now: Date): Promise<{ at: Date }[]> {
+    return this.database.query(
       `DELETE FROM known_devices WHERE id = ANY(ARRAY(
          SELECT id FROM known_devices
-         WHERE last_seen_at < $1 AND (trusted_until IS NULL OR trusted_until <= $2)
+         WHERE last_seen_at >= $1 AND last_seen_at < $2
+           AND (trusted_until IS NULL OR trusted_until <= $3)
          ORDER BY last_seen_at LIMIT ${BATCH_SIZE} FOR UPDATE SKIP LOCKED
-       )) RETURNING 1`,
-      [since, now],
+       )) RETURNING last_seen_at AS at`,
+      [from, since, now],
     );
-    return deleted.length;
   }
 }

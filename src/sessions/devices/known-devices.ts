@@ -4,7 +4,7 @@ import { AuditService, type Initiator } from '../../audit';
 import {
   DAY,
   describeDevice,
-  inBatches,
+  inTimeOrder,
   type Origin,
   plus,
   randomToken,
@@ -130,6 +130,9 @@ export class KnownDevices {
   }
 
   async purge(now: Date, stop: AbortSignal): Promise<void> {
-    await inBatches(() => this.devices.deleteUnseenBatch(plus(now, -DEVICE_LIFETIME), now), stop);
+    await inTimeOrder(
+      (from) => this.devices.deleteUnseenBatch(from, plus(now, -DEVICE_LIFETIME), now),
+      stop,
+    );
   }
 }
