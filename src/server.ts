@@ -60,7 +60,7 @@ async function createApp(runtime: Runtime): Promise<NestFastifyApplication> {
     bodyParser: false,
   });
   const forwardAuth: ForwardAuth = app.get(ForwardAuth);
-  await configureHttp(app, FORWARD_AUTH_PATHS);
+  configureHttp(app, FORWARD_AUTH_PATHS);
   app.get(Cors).attach(app.getHttpAdapter().getInstance());
   await servePages(app.getHttpAdapter().getInstance(), runtime.config.publicUrl);
   return app;

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { Database, Jobs } from '../../src/platform';
 import { newEmail, PASSWORD } from '../support/api';
 import { eventually } from '../support/eventually';
+import { send } from '../support/http';
 import { useApp } from '../support/test-app';
 import { withoutDatabase } from '../support/without-database';
 
@@ -203,6 +204,25 @@ describe('headers', () => {
     for (const { status, headers } of replies) {
       expect([status, headers['cache-control']]).toEqual([200, 'no-store']);
     }
+  });
+
+  it.each(['/auth/me', '/nowhere', '/account/', '/openapi.json'])(
+    'tells a browser not to sniff or frame %s',
+    async (path) => {
+      const { headers } = await send(app.api.url, 'GET', path);
+
+      expect(headers['x-content-type-options']).toBe('nosniff');
+      expect(headers['content-security-policy']).toMatch(/frame-ancestors '(self|none)'/);
+      expect(headers['strict-transport-security']).toBeUndefined();
+    },
+  );
+
+  it('pins browsers to https when the public URL has it', async () => {
+    await app.restart({ PUBLIC_URL: 'https://id.example.com' });
+    const { headers } = await app.api.request('GET', '/auth/me');
+    await app.restart({ PUBLIC_URL: undefined });
+
+    expect(headers['strict-transport-security']).toBe('max-age=31536000');
   });
 
   it('picks the tenant by X-Tenant, unless a token does', async () => {

@@ -1,13 +1,13 @@
-import helmet from '@fastify/helmet';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
 import { SwaggerModule } from '@nestjs/swagger';
 import type { FastifyInstance, FastifyServerOptions } from 'fastify';
+import helmet from 'helmet';
 import { Config } from '../config/config';
 import { ApiError } from '../errors/api-error';
 import { ProblemFilter, sendProblem, translate } from '../errors/problem.filter';
 import { Log } from '../operations/log';
 import { Metrics } from '../operations/metrics';
-import { NoBodyInterceptor } from '../validation/no-body.interceptor';
+import { NoBodyGuard } from '../validation/no-body.guard';
 import { ValidationPipe } from '../validation/validation.pipe';
 import { MAX_BODY_BYTES, registerBodyParsers } from './body-parsers';
 import { createHttpServer, refuseConnection, type ShortCut } from './http-server';
@@ -32,12 +32,13 @@ export function createHttpAdapter(shortCut: ShortCut): FastifyAdapter {
 }
 
 /** The conventions that hold on every route. */
-export async function configureHttp(app: NestFastifyApplication, otherPaths: Paths): Promise<void> {
+export function configureHttp(app: NestFastifyApplication, otherPaths: Paths): void {
   const fastify = app.getHttpAdapter().getInstance();
   const { publicUrl, trustedProxies } = app.get(Config);
   const isHttps = publicUrl.startsWith('https:');
 
-  await app.register(helmet, {
+  // Not @fastify/helmet, which builds all of this anew for each request.
+  const setSecurityHeaders = helmet({
     strictTransportSecurity: isHttps && { includeSubDomains: false },
     contentSecurityPolicy: { directives: { upgradeInsecureRequests: isHttps ? [] : null } },
   });
@@ -46,12 +47,14 @@ export async function configureHttp(app: NestFastifyApplication, otherPaths: Pat
   fastify.addHook('onRequest', (request, reply, done) => {
     (request as AppRequest).origin = originOf(request.raw, trustedProxies);
     void reply.header('Cache-Control', 'no-store');
-    done();
+    setSecurityHeaders(request.raw, reply.raw, () => {
+      done();
+    });
   });
   recordRequests(fastify, app.get(Log), app.get(Metrics));
 
   app.useGlobalFilters(new ProblemFilter(app.get(Log)));
-  app.useGlobalInterceptors(new NoBodyInterceptor());
+  app.useGlobalGuards(new NoBodyGuard());
   app.useGlobalPipes(new ValidationPipe());
   SwaggerModule.setup('docs', app, () => buildOpenApi(app, otherPaths), {
     jsonDocumentUrl: 'openapi.json',

@@ -1,7 +1,6 @@
-import type { CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/common';
+import type { CanActivate, ExecutionContext } from '@nestjs/common';
 import { ROUTE_ARGS_METADATA } from '@nestjs/common/constants';
 import { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum';
-import type { Observable } from 'rxjs';
 import { requestOf } from '../http/request';
 import { validate } from './validate';
 
@@ -9,11 +8,11 @@ import { validate } from './validate';
  * Refuses body fields on a route that takes no body. Whoever sends `{"session_id": …}` to
  * force-logout means to end one session, and must not end them all.
  */
-export class NoBodyInterceptor implements NestInterceptor {
-  intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
+export class NoBodyGuard implements CanActivate {
+  canActivate(context: ExecutionContext): true {
     const { body } = requestOf(context);
     if (body !== undefined && !takesBody(context)) validate(Object, body);
-    return next.handle();
+    return true;
   }
 }
 
