@@ -31,7 +31,7 @@ const COLUMNS = `id, tenant_id, type, routine, occurred_at, user_id, session_id,
 
 function insertFrom(parameter: number): string {
   return `INSERT INTO audit_events (${COLUMNS})
-          SELECT ${COLUMNS} FROM json_populate_recordset(NULL::audit_events, $${parameter})`;
+    SELECT ${COLUMNS} FROM json_populate_recordset(NULL::audit_events, $${parameter}) WITH ORDINALITY`;
 }
 
 @Injectable()
@@ -42,13 +42,18 @@ export class AuditRepository {
     await sql.query(insertFrom(1), [JSON.stringify(events.map(toRow))]);
   }
 
-  async insertAfter(sql: Sql, { text, parameters }: Statement, event: NewEvent): Promise<boolean> {
-    const inserted = await sql.query(
-      `WITH change AS (${text} RETURNING 1)
-       ${insertFrom(parameters.length + 1)} WHERE EXISTS (SELECT FROM change) RETURNING 1`,
-      [...parameters, JSON.stringify([toRow(event)])],
+  async insertAfter(
+    sql: Sql,
+    { text, parameters }: Statement,
+    events: NewEvent[],
+  ): Promise<boolean[]> {
+    const made = await sql.query<{ nth: number }>(
+      `WITH change AS (${text}),
+         event AS (${insertFrom(parameters.length + 1)} WHERE ordinality IN (SELECT nth FROM change))
+       SELECT nth FROM change`,
+      [...parameters, JSON.stringify(events.map(toRow))],
     );
-    return inserted.length > 0;
+    return events.map((_, index) => made.some(({ nth }) => nth === index + 1));
   }
 
   async page(filter: EventFilter, { limit, cursor }: PageQuery): Promise<Page<AuditEvent>> {

@@ -2,6 +2,8 @@ import { Injectable } from '@nestjs/common';
 import {
   BATCH_SIZE,
   Config,
+  Database,
+  grouped,
   inTimeOrder,
   type Page,
   type PageQuery,
@@ -22,6 +24,7 @@ export class AuditService {
 
   constructor(
     private readonly events: AuditRepository,
+    private readonly database: Database,
     private readonly config: Config,
   ) {}
 
@@ -38,12 +41,19 @@ export class AuditService {
   }
 
   /**
-   * Makes a change and records it in a single statement, for paths too hot for a transaction.
-   * False when the change matched no row, and so nothing was recorded.
+   * Makes changes and records them in a single statement, for paths too hot for a transaction.
+   * `change` returns, as `nth`, the number from 1 of each event that came about. Only those are
+   * recorded, and resolve to true. No listener hears of them.
    */
-  recordChange(sql: Sql, change: Statement, event: NewEvent): Promise<boolean> {
-    return this.events.insertAfter(sql, change, event);
+  recordChanges(sql: Sql, change: Statement, events: NewEvent[]): Promise<boolean[]> {
+    return this.events.insertAfter(sql, change, events);
   }
+
+  /** For an event that tells of a read. It commits with those of concurrent requests, unheard. */
+  readonly recordRead = grouped(async (events: NewEvent[]) => {
+    await this.events.insert(this.database, events);
+    return events;
+  });
 
   search(filter: EventFilter, page: PageQuery): Promise<Page<AuditEvent>> {
     return this.events.page(filter, page);

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { reachOf } from '../platform';
 
 export interface Place {
@@ -8,13 +9,18 @@ export interface Place {
 
 export const NOWHERE: Place = { city: null, country: null };
 
-const countryNames = new Intl.DisplayNames('en', { type: 'region' });
+const regions = new Intl.DisplayNames('en', { type: 'region' });
+// Intl takes microseconds over each name, and a list of sessions asks for many.
+const countryNames = new LRUCache<string, string>({
+  max: 500,
+  memoMethod: (code) => regions.of(code) ?? code,
+});
 
 export function describePlace({
   city,
   country,
   ipAddress,
 }: Place & { ipAddress: string | null }): string {
-  if (country) return [city, countryNames.of(country)].filter(Boolean).join(', ');
+  if (country) return [city, countryNames.memo(country)].filter(Boolean).join(', ');
   return ipAddress && reachOf(ipAddress) === 'local' ? 'Local network' : 'Unknown location';
 }

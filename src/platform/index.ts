@@ -5,6 +5,7 @@ export { loadEnvironment } from './config/environment';
 export { MAX_JWT_LIFETIME, MAX_SESSION_LIFETIME, type Policy, readPolicy } from './config/policy';
 export { BATCH_SIZE, inBatches, inTimeOrder } from './database/batches';
 export { Database } from './database/database';
+export { grouped } from './database/grouped';
 export type { Entities } from './database/pool';
 export type { Sql, Statement } from './database/sql';
 export { Transaction } from './database/transaction';

@@ -4,7 +4,6 @@ import { GeolocationService } from '../geolocation';
 import {
   ApiError,
   Clock,
-  Database,
   isUuid,
   type Page,
   pageOf,
@@ -17,15 +16,14 @@ import {
 import { RefreshToken } from '../tokens';
 import type { UserRef } from '../users';
 import { Activity } from './activity';
+import { isTrusted } from './devices/known-device.entity';
 import { KnownDeviceRepository } from './devices/known-device.repository';
 import { endedError, isLive } from './lifetime';
 import type { Session } from './session.entity';
 import { SessionRepository } from './session.repository';
 
-export interface SessionPage extends Page<Session> {
+export interface SessionPage extends Page<Session & { isTrusted: boolean }> {
   totalCount: number;
-  /** The ids of the user's trusted devices. */
-  trusted: Set<string>;
 }
 
 /** Reads sessions from the database, with the activity that this node has yet to write. */
@@ -37,13 +35,12 @@ export class SessionFinder {
     private readonly activity: Activity,
     private readonly geolocation: GeolocationService,
     private readonly audit: AuditService,
-    private readonly database: Database,
     private readonly clock: Clock,
   ) {}
 
   /** Ended ones too, until they are purged. */
   async find(tenantId: string, id: string, sql?: Sql): Promise<Session | null> {
-    const session = isUuid(id) ? await this.sessions.find(tenantId, id, sql) : null;
+    const session = isUuid(id) ? await this.sessions.find(id, tenantId, sql) : null;
     return session && this.activity.applyTo(session);
   }
 
@@ -63,8 +60,8 @@ export class SessionFinder {
     return session;
   }
 
-  async isTrusted(session: Session): Promise<boolean> {
-    return (await this.trustedAmong([session], this.clock.now())).has(session.knownDeviceId ?? '');
+  async isTrusted({ knownDeviceId }: Session): Promise<boolean> {
+    return knownDeviceId !== null && this.devices.isTrusted(knownDeviceId, this.clock.now());
   }
 
   /** The session that issued a refresh token, spent or not. Given a tenant, no other is visible. */
@@ -74,7 +71,7 @@ export class SessionFinder {
     sql?: Sql,
   ): Promise<{ session: Session; token: RefreshToken }> {
     const token = RefreshToken.parse(text);
-    const session = token && (await this.sessions.findById(token.sessionId, tenantId, sql));
+    const session = token && (await this.sessions.find(token.sessionId, tenantId, sql));
     // Session ids are no secret. Without the family secret this is a forgery, and changes nothing.
     if (!token || !session || !sameHash(token.familyHash, session.familyHash)) {
       throw new ApiError('invalid_refresh_token');
@@ -90,8 +87,8 @@ export class SessionFinder {
   async list(user: UserRef, { limit, cursor }: PageQuery, by: Initiator): Promise<SessionPage> {
     const [after] = readCursor(cursor, /^(session \d{15} [\da-f-]{36})$/) ?? [];
     const now = this.clock.now();
-    const live = (await this.sessions.unended(user))
-      .map((session) => this.activity.applyTo(session))
+    const live = (await this.sessions.listed(user))
+      .map((row) => ({ ...this.activity.applyTo(row), isTrusted: isTrusted(row, now) }))
       .filter((session) => isLive(session, now))
       .sort((a, b) => (positionOf(a) < positionOf(b) ? 1 : -1));
     const rest = after ? live.filter((session) => positionOf(session) < after) : live;
@@ -99,19 +96,8 @@ export class SessionFinder {
     for (const session of page.items) await this.fillPlace(session);
 
     const { tenantId, userId } = user;
-    await this.audit.record(this.database, {
-      type: 'sessions.listed',
-      tenantId,
-      userId,
-      at: now,
-      by,
-    });
-    return { ...page, totalCount: live.length, trusted: await this.trustedAmong(page.items, now) };
-  }
-
-  private async trustedAmong(sessions: Session[], now: Date): Promise<Set<string>> {
-    const onDevice = sessions.find(({ knownDeviceId }) => knownDeviceId !== null);
-    return onDevice ? this.devices.trustedIds(onDevice, now) : new Set();
+    await this.audit.recordRead({ type: 'sessions.listed', tenantId, userId, at: now, by });
+    return { ...page, totalCount: live.length };
   }
 
   /** The lookup may have failed at the time, or the data have improved since. */

@@ -1,27 +1,27 @@
 import { Injectable } from '@nestjs/common';
 import { In, IsNull } from 'typeorm';
 import type { Place } from '../geolocation';
-import { BATCH_SIZE, Database, type Sql, type Statement } from '../platform';
+import { BATCH_SIZE, Database, type Sql } from '../platform';
 import type { UserRef } from '../users';
+import type { KnownDevice } from './devices/known-device.entity';
 import type { Lifetime } from './lifetime';
 import { type ClientSelection, conditionFor, type Selection } from './selection';
 import { type EndReason, Session, UNENDED_FROM_A_CLIENT } from './session.entity';
 
-export type EndedSession = Pick<
-  Session,
-  | 'id'
-  | 'tenantId'
-  | 'userId'
-  | 'lastActivity'
-  | 'expiresAt'
-  | 'endsAt'
-  | 'endReason'
-  | 'knownDeviceId'
->;
+const ENDED = [
+  'id',
+  'tenantId',
+  'userId',
+  'lastActivity',
+  'expiresAt',
+  'endsAt',
+  'endReason',
+  'knownDeviceId',
+] as const;
 
-const ENDED_COLUMNS = `id, tenant_id AS "tenantId", user_id AS "userId", last_activity AS "lastActivity",
-  expires_at AS "expiresAt", ends_at AS "endsAt", end_reason AS "endReason",
-  known_device_id AS "knownDeviceId"`;
+export type EndedSession = Pick<Session, (typeof ENDED)[number]>;
+
+export type ListedSession = Session & Pick<KnownDevice, 'trustedUntil'>;
 
 /**
  * Every write says `end_reason IS NULL`, so none can undo an ending. Those that wait for several
@@ -29,29 +29,47 @@ const ENDED_COLUMNS = `id, tenant_id AS "tenantId", user_id AS "userId", last_ac
  */
 @Injectable()
 export class SessionRepository {
-  private readonly select: string;
+  private readonly columns: string;
+  private readonly endedColumns: string;
 
   constructor(private readonly database: Database) {
-    this.select = `SELECT ${database.columnsOf(Session)} FROM sessions`;
+    this.columns = database.columnsOf(Session);
+    this.endedColumns = database.columnsOf(Session, ENDED);
   }
 
-  find(tenantId: string, id: string, sql: Sql = this.database): Promise<Session | null> {
-    return sql.use((manager) => manager.findOneBy(Session, { tenantId, id }));
-  }
-
-  /** For tokens, which pick their own tenant unless the caller has one. */
-  async findById(id: string, tenantId?: string, sql: Sql = this.database): Promise<Session | null> {
-    const [session] = await sql.query<Session>(
-      `${this.select} WHERE id = $1 AND ($2::uuid IS NULL OR tenant_id = $2)`,
+  /** In any tenant unless given one, since a refresh token picks its own. */
+  async find(
+    id: string,
+    tenantId: string | undefined,
+    sql: Sql = this.database,
+  ): Promise<Session | null> {
+    const [session] = await sql.lookUp<Session>(
+      `SELECT nth, ${this.columns} FROM sessions
+       JOIN unnest($1::uuid[], $2::uuid[]) WITH ORDINALITY AS _ (id, tenant, nth) USING (id)
+       WHERE tenant IS NULL OR tenant = tenant_id`,
       [id, tenantId],
     );
     return session ?? null;
   }
 
+  /** As `unended`, with the trust of each one's device. */
+  listed({ tenantId, userId }: UserRef): Promise<ListedSession[]> {
+    return this.database.lookUp(
+      `SELECT nth, ${this.columns},
+         (SELECT trusted_until FROM known_devices WHERE id = known_device_id) AS "trustedUntil"
+       FROM sessions
+       JOIN unnest($1::uuid[], $2::text[]) WITH ORDINALITY AS _ (tenant_id, user_id, nth)
+         USING (tenant_id, user_id)
+       WHERE end_reason IS NULL`,
+      [tenantId, userId],
+    );
+  }
+
   /** Those not marked as ended. Some may have run out all the same. */
   unended({ tenantId, userId }: UserRef, sql: Sql = this.database): Promise<Session[]> {
     return sql.query(
-      `${this.select} WHERE tenant_id = $1 AND user_id = $2 AND end_reason IS NULL`,
+      `SELECT ${this.columns} FROM sessions
+       WHERE tenant_id = $1 AND user_id = $2 AND end_reason IS NULL`,
       [tenantId, userId],
     );
   }
@@ -99,29 +117,8 @@ export class SessionRepository {
   }
 
   async insert(sql: Sql, session: Session): Promise<void> {
-    await sql.use((manager) => manager.insert(Session, session));
-  }
-
-  /** Compare-and-swap: matches no row if the session was refreshed, extended or ended since it was read. */
-  swap(read: Session, next: Session): Statement {
-    return {
-      text: `UPDATE sessions SET
-               rotation_hash = $3, previous_hash = $4, rotation_salt = $5, rotated_by_hash = $6,
-               idempotency_key_hash = $7, ip_address = $8, city = $9, country = $10,
-               last_activity = $11, last_refreshed_at = $12, expires_at = $13,
-               refresh_expires_at = $14, idle_timeout = $15, ends_at = $16
-             WHERE id = $1 AND rotation_hash = $2 AND end_reason IS NULL
-               AND extended_at IS NOT DISTINCT FROM $17`,
-      // prettier-ignore
-      parameters: [
-        read.id, read.rotationHash,
-        next.rotationHash, next.previousHash, next.rotationSalt, next.rotatedByHash,
-        next.idempotencyKeyHash, next.ipAddress, next.city, next.country,
-        next.lastActivity, next.lastRefreshedAt, next.expiresAt,
-        next.refreshExpiresAt, next.idleTimeout, next.endsAt,
-        read.extendedAt,
-      ],
-    };
+    const { text, parameters } = this.database.insertOf(Session, session);
+    await sql.query(text, parameters);
   }
 
   /** False when the session has ended meanwhile. */
@@ -174,7 +171,7 @@ export class SessionRepository {
          SELECT id FROM sessions
          WHERE tenant_id = $3 AND end_reason IS NULL AND ${text}
          ORDER BY id FOR UPDATE
-       )) RETURNING ${ENDED_COLUMNS}`,
+       )) RETURNING ${this.endedColumns}`,
       [now, reason, selection.tenantId, ...parameters],
     );
   }
@@ -189,7 +186,7 @@ export class SessionRepository {
       `DELETE FROM sessions WHERE id = ANY(ARRAY(
          SELECT id FROM sessions WHERE tenant_id = $1 AND ends_at BETWEEN $2 AND $3
          ORDER BY ends_at LIMIT ${BATCH_SIZE} FOR UPDATE SKIP LOCKED
-       )) RETURNING ${ENDED_COLUMNS}`,
+       )) RETURNING ${this.endedColumns}`,
       [tenantId, from, to],
     );
   }

@@ -25,6 +25,7 @@ import { SessionsController } from './http/sessions.controller';
 import { TokensController } from './http/tokens.controller';
 import { Purge } from './expiry/purge';
 import { Refresher } from './refresh/refresher';
+import { Swaps } from './refresh/swaps';
 import { RevocationBroadcast } from './revocation/revocation-broadcast';
 import { RevocationMirror } from './revocation/revocation-mirror';
 import { RevocationRepository } from './revocation/revocation.repository';
@@ -67,6 +68,7 @@ const exported = [
     KnownDeviceRepository,
     RevocationBroadcast,
     RevocationRepository,
+    Swaps,
     TokenExchange,
     OpaqueTokens,
     OpaqueTokenRepository,

@@ -16,9 +16,6 @@ export class UserLocks {
   constructor(private readonly database: Database) {}
 
   hold<T>({ tenantId, userId }: UserRef, work: (tx: Transaction) => Promise<T>): Promise<T> {
-    return this.database.transaction(async (tx) => {
-      await tx.lock('user', tenantId, userId);
-      return work(tx);
-    });
+    return this.database.locked(['user', tenantId, userId], work);
   }
 }

@@ -3,14 +3,17 @@ import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver.js';
 import type { Pool as DriverPool } from 'pg';
 import { ApiError } from '../errors/api-error';
 import { DATABASE_DEADLINE, DeadlineClient } from './deadline-client';
+import { grouped } from './grouped';
 import { SnakeCaseNaming } from './snake-case-naming';
-import { isOutage, rowsOf, type Sql } from './sql';
+import { isOutage, rowsOf, type Sql, type Statement } from './sql';
 import { Transaction } from './transaction';
 
 export type Entities = (new () => object)[];
 
 /** Connections on which every wait has a deadline, and every outage is a 503. */
 export class Pool implements Sql {
+  private readonly lookups = new Map<string, (key: unknown[]) => Promise<unknown[]>>();
+
   protected constructor(private readonly source: DataSource) {}
 
   static async open(url: string, size: number, entities: Entities = []): Promise<Pool> {
@@ -39,6 +42,12 @@ export class Pool implements Sql {
     return this.connected((runner) => rowsOf<Row>(runner, text, parameters));
   }
 
+  lookUp<Row>(text: string, key: unknown[]): Promise<Row[]> {
+    const lookUp = this.lookups.get(text) ?? grouped((keys) => this.lookUpAll(text, keys));
+    this.lookups.set(text, lookUp);
+    return lookUp(key) as Promise<Row[]>;
+  }
+
   use<T>(work: (manager: EntityManager) => Promise<T>): Promise<T> {
     return this.connected((runner) => work(runner.manager));
   }
@@ -47,10 +56,28 @@ export class Pool implements Sql {
     return this.connected((runner) => Transaction.run(runner, work));
   }
 
+  /** A transaction that begins by waiting for the lock of that name. */
+  locked<T>(name: string[], work: (tx: Transaction) => Promise<T>): Promise<T> {
+    return this.connected((runner) => Transaction.run(runner, work, name));
+  }
+
   /** A select list that gives rows the entity's shape, for reads too hot for the query builder. */
-  columnsOf(entity: Entities[number]): string {
-    const { columns } = this.source.getMetadata(entity);
-    return columns.map((column) => `${column.databaseName} AS "${column.propertyName}"`).join(', ');
+  columnsOf<Row extends object>(entity: new () => Row, only?: readonly (keyof Row)[]): string {
+    return this.source
+      .getMetadata(entity)
+      .columns.filter(({ propertyName }) => only?.includes(propertyName as keyof Row) ?? true)
+      .map(({ databaseName, propertyName }) => `${databaseName} AS "${propertyName}"`)
+      .join(', ');
+  }
+
+  /** The same for an insert. */
+  insertOf<Row extends object>(entity: new () => Row, row: Row): Statement {
+    const { tableName, columns } = this.source.getMetadata(entity);
+    return {
+      text: `INSERT INTO ${tableName} (${columns.map(({ databaseName }) => databaseName).join(', ')})
+             VALUES (${columns.map((_, index) => `$${index + 1}`).join(', ')})`,
+      parameters: columns.map(({ propertyName }) => row[propertyName as keyof Row]),
+    };
   }
 
   usage(): { busy: number; idle: number; waiting: number } {
@@ -61,6 +88,15 @@ export class Pool implements Sql {
 
   close(): Promise<void> {
     return this.source.destroy();
+  }
+
+  private async lookUpAll(text: string, keys: unknown[][]): Promise<unknown[][]> {
+    const parts = keys[0]?.map((_, index) => keys.map((key) => key[index]));
+    const answers = keys.map((): unknown[] => []);
+    for (const row of await this.query<{ nth: string }>(text, parts)) {
+      answers[Number(row.nth) - 1]?.push(row);
+    }
+    return answers;
   }
 
   private async connected<T>(work: (runner: QueryRunner) => Promise<T>): Promise<T> {

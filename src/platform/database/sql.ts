@@ -10,6 +10,11 @@ import {
 /** Somewhere to run statements: a pool, or one transaction. */
 export interface Sql {
   query<Row>(text: string, parameters?: unknown[]): Promise<Row[]>;
+  /**
+   * A read that concurrent callers may share. `text` takes each part of `key` as an array, with an
+   * element for each caller, and tells whose each row is in `nth`, as `WITH ORDINALITY` counts.
+   */
+  lookUp<Row>(text: string, key: unknown[]): Promise<Row[]>;
   use<T>(work: (manager: EntityManager) => Promise<T>): Promise<T>;
 }
 

@@ -1,29 +1,39 @@
 import type { EntityManager, QueryRunner } from 'typeorm';
+import { sha256 } from '../secrets';
 import { DATABASE_DEADLINE } from './deadline-client';
 import { rowsOf, type Sql } from './sql';
 
 // A node that is paused or cut off must not keep its locks. These are set per transaction because
 // PgBouncer neither accepts them at start-up nor keeps them for a session.
-const SERVER_DEADLINES = `
+const BEGIN = `BEGIN;
   SET LOCAL statement_timeout = ${DATABASE_DEADLINE};
   SET LOCAL idle_in_transaction_session_timeout = ${2 * DATABASE_DEADLINE}`;
+
+/** A name may hold a user's text. Only its hash, a number, goes into the statement. */
+function lockOf(name: string[]): string {
+  return `SELECT pg_advisory_xact_lock(${sha256(name.join(' ')).readBigInt64BE()})`;
+}
 
 export class Transaction implements Sql {
   private readonly onCommit: (() => void)[] = [];
 
   private constructor(private readonly runner: QueryRunner) {}
 
-  static async run<T>(runner: QueryRunner, work: (tx: Transaction) => Promise<T>): Promise<T> {
+  static async run<T>(
+    runner: QueryRunner,
+    work: (tx: Transaction) => Promise<T>,
+    lockName?: string[],
+  ): Promise<T> {
     const tx = new Transaction(runner);
     let result: T;
     try {
-      await runner.startTransaction();
-      await runner.query(SERVER_DEADLINES);
+      // One round trip, where TypeORM's own methods would take three.
+      await runner.query(lockName ? `${BEGIN}; ${lockOf(lockName)}` : BEGIN);
       result = await work(tx);
-      await runner.commitTransaction();
+      await runner.query('COMMIT');
     } catch (error) {
       // If this fails the connection is gone, and the server has rolled back by itself.
-      await runner.rollbackTransaction().catch(() => undefined);
+      await runner.query('ROLLBACK').catch(() => undefined);
       throw error;
     }
     for (const action of tx.onCommit) action();
@@ -34,13 +44,20 @@ export class Transaction implements Sql {
     return rowsOf(this.runner, text, parameters);
   }
 
+  lookUp<Row>(text: string, key: unknown[]): Promise<Row[]> {
+    return this.query(
+      text,
+      key.map((part) => [part]),
+    );
+  }
+
   use<T>(work: (manager: EntityManager) => Promise<T>): Promise<T> {
     return work(this.runner.manager);
   }
 
   /** Waits for the lock of that name, and holds it until the transaction ends. */
   async lock(...name: string[]): Promise<void> {
-    await this.query('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))', [name.join(' ')]);
+    await this.query(lockOf(name));
   }
 
   /** Runs once the commit is certain, and before the transaction's caller goes on. */

@@ -1,24 +1,25 @@
 import { Injectable } from '@nestjs/common';
 import { Database, type Statement } from '../../platform';
-import type { Session } from '../session.entity';
+import { Session } from '../session.entity';
 
 /** A session that has changed this often is flagged well enough. */
 const MAX_NOTICED = 32;
 
+const BASELINE = [
+  'id',
+  'tenantId',
+  'userId',
+  'createdBy',
+  'userAgent',
+  'ipAddress',
+  'country',
+  'createdAt',
+  'lastRefreshedAt',
+  'noticed',
+] as const;
+
 /** What a request is compared with. */
-export type Baseline = Pick<
-  Session,
-  | 'id'
-  | 'tenantId'
-  | 'userId'
-  | 'createdBy'
-  | 'userAgent'
-  | 'ipAddress'
-  | 'country'
-  | 'createdAt'
-  | 'lastRefreshedAt'
-  | 'noticed'
->;
+export type Baseline = Pick<Session, (typeof BASELINE)[number]>;
 
 @Injectable()
 export class DriftRepository {
@@ -26,9 +27,7 @@ export class DriftRepository {
 
   baselines(ids: string[]): Promise<Baseline[]> {
     return this.database.query(
-      `SELECT id, tenant_id AS "tenantId", user_id AS "userId", created_by AS "createdBy",
-              user_agent AS "userAgent", ip_address AS "ipAddress", country, noticed,
-              created_at AS "createdAt", last_refreshed_at AS "lastRefreshedAt"
+      `SELECT ${this.database.columnsOf(Session, BASELINE)}
        FROM sessions WHERE id = ANY($1) AND end_reason IS NULL`,
       [ids],
     );
@@ -39,7 +38,8 @@ export class DriftRepository {
     return {
       text: `UPDATE sessions SET noticed = array_append(noticed, $2)
              WHERE id = $1 AND end_reason IS NULL AND array_position(noticed, $2) IS NULL
-               AND COALESCE(cardinality(noticed), 0) < ${MAX_NOTICED}`,
+               AND COALESCE(cardinality(noticed), 0) < ${MAX_NOTICED}
+             RETURNING 1 AS nth`,
       parameters: [sessionId, change],
     };
   }

@@ -74,15 +74,17 @@ export class Drift implements OnModuleDestroy {
     const record = async (change: string, details: Record<string, unknown>): Promise<void> => {
       if (session.noticed?.includes(change)) return;
       const { id: sessionId, tenantId, userId } = session;
-      await this.audit.recordChange(this.database, this.repository.notice(sessionId, change), {
-        type: 'session.anomaly',
-        tenantId,
-        userId,
-        sessionId,
-        at,
-        by: { ...BY_SYSTEM, origin },
-        details: { ...details, ...places },
-      });
+      await this.audit.recordChanges(this.database, this.repository.notice(sessionId, change), [
+        {
+          type: 'session.anomaly',
+          tenantId,
+          userId,
+          sessionId,
+          at,
+          by: { ...BY_SYSTEM, origin },
+          details: { ...details, ...places },
+        },
+      ]);
     };
 
     if (isAbroad || isMismatch({ family: previous }, { family })) {

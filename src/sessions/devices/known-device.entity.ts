@@ -26,6 +26,6 @@ export class KnownDevice {
   @Column('timestamptz', { nullable: true }) trustedUntil!: Date | null;
 }
 
-export function isTrusted({ trustedUntil }: KnownDevice, now: Date): boolean {
+export function isTrusted({ trustedUntil }: Pick<KnownDevice, 'trustedUntil'>, now: Date): boolean {
   return trustedUntil !== null && trustedUntil > now;
 }

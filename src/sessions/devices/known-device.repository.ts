@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { In } from 'typeorm';
+import { In, MoreThan } from 'typeorm';
 import { BATCH_SIZE, Database, type Sql } from '../../platform';
 import type { UserRef } from '../../users';
 import { KnownDevice } from './known-device.entity';
@@ -15,6 +15,11 @@ export interface DeviceFilter {
   /** A session, whose device is spared. */
   except?: string;
 }
+
+type LastSignIn = Pick<
+  KnownDevice,
+  'deviceInfo' | 'deviceType' | 'deviceName' | 'ipAddress' | 'lastSeenAt'
+>;
 
 @Injectable()
 export class KnownDeviceRepository {
@@ -32,16 +37,24 @@ export class KnownDeviceRepository {
     );
   }
 
-  async trustedIds({ tenantId, userId }: UserRef, now: Date): Promise<Set<string>> {
-    const rows = await this.database.query<{ id: string }>(
-      'SELECT id FROM known_devices WHERE tenant_id = $1 AND user_id = $2 AND trusted_until > $3',
-      [tenantId, userId, now],
+  isTrusted(id: string, now: Date): Promise<boolean> {
+    return this.database.use((manager) =>
+      manager.existsBy(KnownDevice, { id, trustedUntil: MoreThan(now) }),
     );
-    return new Set(rows.map(({ id }) => id));
   }
 
   async insert(sql: Sql, device: KnownDevice): Promise<void> {
-    await sql.use((manager) => manager.insert(KnownDevice, device));
+    const { text, parameters } = this.database.insertOf(KnownDevice, device);
+    await sql.query(text, parameters);
+  }
+
+  async noteSignIn(sql: Sql, id: string, seen: LastSignIn): Promise<void> {
+    await sql.query(
+      `UPDATE known_devices
+       SET device_info = $2, device_type = $3, device_name = $4, ip_address = $5, last_seen_at = $6
+       WHERE id = $1`,
+      [id, seen.deviceInfo, seen.deviceType, seen.deviceName, seen.ipAddress, seen.lastSeenAt],
+    );
   }
 
   async update(sql: Sql, id: string, changes: Partial<KnownDevice>): Promise<void> {

@@ -71,7 +71,7 @@ export class KnownDevices {
       lastSeenAt: at,
     };
     if (known) {
-      await this.devices.update(tx, known.device.id, seen);
+      await this.devices.noteSignIn(tx, known.device.id, seen);
       return known;
     }
 

@@ -72,13 +72,8 @@ export class SessionPageDto extends PageDto {
   @ApiProperty({ type: [SessionDto] }) sessions!: SessionDto[];
   @ApiProperty({ type: 'integer' }) total_count!: number;
 
-  static from(
-    { items, totalCount, nextCursor, trusted }: SessionPage,
-    currentId: string,
-  ): SessionPageDto {
-    const sessions = items.map((session) =>
-      SessionDto.from(session, currentId, trusted.has(session.knownDeviceId ?? '')),
-    );
+  static from({ items, totalCount, nextCursor }: SessionPage, currentId: string): SessionPageDto {
+    const sessions = items.map((session) => SessionDto.from(session, currentId, session.isTrusted));
     return { sessions, total_count: totalCount, next_cursor: nextCursor };
   }
 }

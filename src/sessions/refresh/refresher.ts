@@ -25,9 +25,9 @@ import { endedError, refreshedLifetime, withActivity } from '../lifetime';
 import { SessionEnder } from '../revocation/session-ender';
 import { SessionFinder } from '../session-finder';
 import type { EndReason, Session } from '../session.entity';
-import { SessionRepository } from '../session.repository';
 import { TokenIssuer, type Tokens } from '../access-tokens/token-issuer';
 import { type Attempt, type Decision, decideRefresh } from './decide-refresh';
+import { type Swap, Swaps } from './swaps';
 
 /** How a refresh arrived, on whichever protocol. */
 export interface Delivery {
@@ -79,7 +79,7 @@ export class Refresher {
 
   constructor(
     private readonly finder: SessionFinder,
-    private readonly sessions: SessionRepository,
+    private readonly swaps: Swaps,
     private readonly ender: SessionEnder,
     private readonly issuer: TokenIssuer,
     private readonly drift: Drift,
@@ -218,20 +218,16 @@ export class Refresher {
     await this.drift.compare(session, event.by.origin, event.at);
     const ipAddress = event.by.origin.ipAddress ?? session.ipAddress;
     const next = { ...changed, ipAddress, ...this.geolocation.locate(ipAddress) };
-    const write = async (sql: Sql): Promise<Tokens | undefined> => {
-      const change = this.sessions.swap(session, next);
-      const isSwapped = await this.audit.recordChange(sql, change, {
-        ...event,
-        type: 'session.refreshed',
-      });
-      return isSwapped
-        ? this.issuer.issue(sql, next, successor, { policy, now: event.at })
-        : undefined;
-    };
+    const swap: Swap = { read: session, next, event: { ...event, type: 'session.refreshed' } };
+    const issue = (sql: Sql): Promise<Tokens> =>
+      this.issuer.issue(sql, next, successor, { policy, now: event.at });
     // A JWT is not stored, which leaves one statement and no need for a transaction.
-    return policy.accessTokenFormat === 'jwt'
-      ? write(this.database)
-      : this.database.transaction(write);
+    if (policy.accessTokenFormat === 'jwt') {
+      return (await this.swaps.commit(swap)) ? issue(this.database) : undefined;
+    }
+    return this.database.transaction(async (tx) =>
+      (await this.swaps.alone(tx, swap)) ? issue(tx) : undefined,
+    );
   }
 
   /** Commits before the 401 is thrown. The origin of a reused token goes in the event. */
