@@ -5,7 +5,7 @@ import { unlessGone, useResource, useSessions } from '../api/resources';
 import { nameOf, SessionRow } from '../sessions/session-row';
 import { withSudo } from '../sign-in/sudo';
 import { ActionButton } from '../ui/button';
-import { DialogButton, FormDialog } from '../ui/dialogs';
+import { ConfirmButton } from '../ui/dialogs';
 import { Card, Page, PlaceCredit } from '../ui/layout';
 import { Load } from '../ui/load';
 import { toast } from '../ui/toasts';
@@ -102,43 +102,35 @@ function useOnNewEvent(react: () => Promise<unknown>) {
 function SignOutOne(props: { session: Session; onConfirm: (session: Session) => Promise<void> }) {
   const name = nameOf(props.session);
   return (
-    <DialogButton
+    <ConfirmButton
       aria-label={`Sign out ${name}`}
-      dialog={
-        <FormDialog
-          title="Sign out this device?"
-          text={
-            <>
-              <bdi>{name}</bdi> ({props.session.location}) will have to sign in again. If you don’t
-              recognise it, change your password too.
-            </>
-          }
-          verb="Sign out"
-          look="danger"
-          onSubmit={() => props.onConfirm(props.session)}
-        />
+      question="Sign out this device?"
+      text={
+        <>
+          <bdi>{name}</bdi> ({props.session.location}) will have to sign in again. If you don’t
+          recognise it, change your password too.
+        </>
       }
+      verb="Sign out"
+
+      onConfirm={() => props.onConfirm(props.session)}
     >
       Sign out
-    </DialogButton>
+    </ConfirmButton>
   );
 }
 
 function SignOutOthers({ onConfirm }: { onConfirm: () => Promise<void> }) {
   return (
-    <DialogButton
-      dialog={
-        <FormDialog
-          title="Sign out all other devices?"
-          text="Only this one stays signed in. The others also stop being trusted."
-          verb="Sign out others"
-          look="danger"
-          onSubmit={onConfirm}
-        />
-      }
+    <ConfirmButton
+      question="Sign out all other devices?"
+      text="Only this one stays signed in. The others also stop being trusted."
+      verb="Sign out others"
+
+      onConfirm={onConfirm}
     >
       Sign out other devices
-    </DialogButton>
+    </ConfirmButton>
   );
 }
 
@@ -148,19 +140,15 @@ function SignOutAll() {
     toast('Signed out everywhere.');
   }
   return (
-    <DialogButton
+    <ConfirmButton
       look="caution"
-      dialog={
-        <FormDialog
-          title="Sign out everywhere?"
-          text="Every device, this one included, will have to sign in again. None stays trusted."
-          verb="Sign out everywhere"
-          look="danger"
-          onSubmit={signOutAll}
-        />
-      }
+      question="Sign out everywhere?"
+      text="Every device, this one included, will have to sign in again. None stays trusted."
+      verb="Sign out everywhere"
+
+      onConfirm={signOutAll}
     >
       Sign out everywhere
-    </DialogButton>
+    </ConfirmButton>
   );
 }

@@ -3,7 +3,7 @@ import { latchkey } from '../api/latchkey';
 import { withSudo } from '../sign-in/sudo';
 import { ActionButton, Button } from '../ui/button';
 import { CopyButton } from '../ui/copy-button';
-import { DialogButton, FormDialog, MessageDialog, openDialog } from '../ui/dialogs';
+import { ConfirmButton, FormDialog, MessageDialog, openDialog } from '../ui/dialogs';
 import { download } from '../ui/download';
 import { CodeField } from '../ui/fields';
 import { Badge, Row } from '../ui/layout';
@@ -44,20 +44,16 @@ export function SecondFactor({ isOn, onChange }: { isOn: boolean; onChange: () =
       text="A code from an authenticator app, as well as your password."
       action={
         isOn ? (
-          <DialogButton
+          <ConfirmButton
             look="caution"
-            dialog={
-              <FormDialog
-                title="Turn off two-step sign-in?"
-                text="Your password alone will sign you in, and your recovery codes will stop working."
-                verb="Turn off"
-                look="danger"
-                onSubmit={turnOff}
-              />
-            }
+            question="Turn off two-step sign-in?"
+            text="Your password alone will sign you in, and your recovery codes will stop working."
+            verb="Turn off"
+
+            onConfirm={turnOff}
           >
             Turn off
-          </DialogButton>
+          </ConfirmButton>
         ) : (
           <ActionButton look="primary" action={turnOn}>
             Set up

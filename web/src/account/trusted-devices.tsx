@@ -1,7 +1,7 @@
 import type { TrustedDevice } from '@latchkey/sdk';
 import type { Resource } from '../api/resources';
 import { nameOf } from '../sessions/session-row';
-import { DialogButton, FormDialog } from '../ui/dialogs';
+import { ConfirmButton } from '../ui/dialogs';
 import { Badge, Card, Row } from '../ui/layout';
 import { Empty, Load } from '../ui/load';
 import { date } from '../words/quantities';
@@ -25,19 +25,16 @@ export function TrustedDevices({ of, onForget }: Props) {
         </span>
       }
       action={
-        <DialogButton
+        <ConfirmButton
           aria-label={`Forget ${nameOf(device)}`}
-          dialog={
-            <FormDialog
-              title="Forget this device?"
-              text="It stays signed in if it is now. Its next sign-in counts as one from a new device."
-              verb="Forget"
-              onSubmit={() => onForget(device)}
-            />
-          }
+          question="Forget this device?"
+          text="It stays signed in if it is now. Its next sign-in counts as one from a new device."
+          verb="Forget"
+          verbLook="primary"
+          onConfirm={() => onForget(device)}
         >
           Forget
-        </DialogButton>
+        </ConfirmButton>
       }
     />
   );

@@ -2,7 +2,7 @@ import { latchkey } from '../api/latchkey';
 import { unlessGone, usePaged } from '../api/resources';
 import { withSudo } from '../sign-in/sudo';
 import { CopyButton } from '../ui/copy-button';
-import { DialogButton, FormDialog, MessageDialog, openDialog } from '../ui/dialogs';
+import { ConfirmButton, DialogButton, FormDialog, MessageDialog, openDialog } from '../ui/dialogs';
 import { SelectField, TextField } from '../ui/fields';
 import type { Read } from '../ui/form';
 import { Badge, Page, Row } from '../ui/layout';
@@ -124,21 +124,17 @@ function ClientRow({ client, onChange }: { client: Client; onChange: () => void 
     </DialogButton>
   );
   const deleteClient = (
-    <DialogButton
+    <ConfirmButton
       look="caution"
       aria-label={`Delete ${id}`}
-      dialog={
-        <FormDialog
-          title={`Delete ${id}?`}
-          text="The sessions that it owns or created end now. Its id can never be used again."
-          verb="Delete client"
-          look="danger"
-          onSubmit={remove}
-        />
-      }
+      question={`Delete ${id}?`}
+      text="The sessions that it owns or created end now. Its id can never be used again."
+      verb="Delete client"
+
+      onConfirm={remove}
     >
       Delete
-    </DialogButton>
+    </ConfirmButton>
   );
 
   return (

@@ -6,7 +6,7 @@ import { latchkey } from '../api/latchkey';
 import { useResource } from '../api/resources';
 import { withSudo } from '../sign-in/sudo';
 import { DayChart, PeriodPicker } from '../ui/charts';
-import { DialogButton, FormDialog } from '../ui/dialogs';
+import { ConfirmButton } from '../ui/dialogs';
 import { Card, Page, Row } from '../ui/layout';
 import { Load } from '../ui/load';
 import { toast } from '../ui/toasts';
@@ -45,20 +45,16 @@ export function Overview() {
             title="Sign out everyone"
             text="Ends every session in this tenant but the one that you are using."
             action={
-              <DialogButton
+              <ConfirmButton
                 look="caution"
-                dialog={
-                  <FormDialog
-                    title="Sign out everyone?"
-                    text="Every user will have to sign in again, on every device."
-                    verb="Sign out everyone"
-                    look="danger"
-                    onSubmit={signEveryoneOut}
-                  />
-                }
+                question="Sign out everyone?"
+                text="Every user will have to sign in again, on every device."
+                verb="Sign out everyone"
+
+                onConfirm={signEveryoneOut}
               >
                 Sign out everyone
-              </DialogButton>
+              </ConfirmButton>
             }
           />
         </ul>

@@ -3,7 +3,7 @@ import { latchkey } from '../api/latchkey';
 import { useResource } from '../api/resources';
 import { withSudo } from '../sign-in/sudo';
 import { Button } from '../ui/button';
-import { DialogButton, FormDialog } from '../ui/dialogs';
+import { ConfirmButton } from '../ui/dialogs';
 import { SelectField, TextField } from '../ui/fields';
 import { Form, Labelled, Submit } from '../ui/form';
 import { Card, Page } from '../ui/layout';
@@ -37,19 +37,15 @@ export function PolicyPage() {
       text="Write durations like 90s, 15m, 12h or 30d. An empty field goes back to the server’s default."
       action={
         policy.data && (
-          <DialogButton
-            dialog={
-              <FormDialog
-                title="Restore the defaults?"
-                text="Every field goes back to the server’s own setting, the allowed origins too."
-                verb="Restore defaults"
-                look="danger"
-                onSubmit={() => save(defaults)}
-              />
-            }
+          <ConfirmButton
+            question="Restore the defaults?"
+            text="Every field goes back to the server’s own setting, the allowed origins too."
+            verb="Restore defaults"
+
+            onConfirm={() => save(defaults)}
           >
             Restore defaults
-          </DialogButton>
+          </ConfirmButton>
         )
       }
     >

@@ -3,7 +3,7 @@ import { to } from '../api/addresses';
 import { latchkey } from '../api/latchkey';
 import { useMe } from '../api/resources';
 import { withSudo } from '../sign-in/sudo';
-import { DialogButton, FormDialog } from '../ui/dialogs';
+import { ConfirmButton } from '../ui/dialogs';
 import { Badge, Facts } from '../ui/layout';
 import { toast } from '../ui/toasts';
 import { date } from '../words/quantities';
@@ -112,11 +112,15 @@ function Act(props: { verb: string; text: string; isDrastic?: boolean; run: () =
   const { verb, text, isDrastic, run } = props;
   const look = isDrastic ? 'danger' : 'primary';
   return (
-    <DialogButton
+    <ConfirmButton
       look={isDrastic ? 'caution' : 'plain'}
-      dialog={<FormDialog title={`${verb}?`} text={text} verb={verb} look={look} onSubmit={run} />}
+      question={`${verb}?`}
+      text={text}
+      verb={verb}
+      verbLook={look}
+      onConfirm={run}
     >
       {verb}
-    </DialogButton>
+    </ConfirmButton>
   );
 }

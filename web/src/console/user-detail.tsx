@@ -5,7 +5,7 @@ import { latchkey } from '../api/latchkey';
 import { unlessGone, usePaged, useResource, useSessions } from '../api/resources';
 import { History } from '../sessions/history';
 import { nameOf, SessionRow } from '../sessions/session-row';
-import { DialogButton, FormDialog } from '../ui/dialogs';
+import { ConfirmButton } from '../ui/dialogs';
 import { Card, Page, PlaceCredit } from '../ui/layout';
 import { Empty, Load } from '../ui/load';
 import { Notice } from '../ui/notice';
@@ -53,20 +53,16 @@ export function UserDetail({ id }: { id: string }) {
         'User agent': session.user_agent,
       }}
       action={
-        <DialogButton
+        <ConfirmButton
           aria-label={`Sign out ${nameOf(session)}`}
-          dialog={
-            <FormDialog
-              title="Sign out this device?"
-              text={`${name} will have to sign in again on it.`}
-              verb="Sign out"
-              look="danger"
-              onSubmit={() => signOut(session)}
-            />
-          }
+          question="Sign out this device?"
+          text={`${name} will have to sign in again on it.`}
+          verb="Sign out"
+
+          onConfirm={() => signOut(session)}
         >
           Sign out
-        </DialogButton>
+        </ConfirmButton>
       }
     />
   );
@@ -85,20 +81,16 @@ export function UserDetail({ id }: { id: string }) {
       <Card
         title="Sessions"
         action={
-          <DialogButton
+          <ConfirmButton
             look="caution"
-            dialog={
-              <FormDialog
-                title="Force logout?"
-                text={`Every session of ${name} ends now, and no device stays trusted. They can sign in again.`}
-                verb="Force logout"
-                look="danger"
-                onSubmit={forceLogout}
-              />
-            }
+            question="Force logout?"
+            text={`Every session of ${name} ends now, and no device stays trusted. They can sign in again.`}
+            verb="Force logout"
+
+            onConfirm={forceLogout}
           >
             Force logout
-          </DialogButton>
+          </ConfirmButton>
         }
       >
         {hasCode(sessions.list.error, 'user_not_found') ? (

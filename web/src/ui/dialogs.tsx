@@ -109,3 +109,18 @@ export function MessageDialog({ verb = 'Done', ...words }: Words & { verb?: stri
 export function DialogButton({ dialog, ...props }: ButtonProps & { dialog: ReactNode }) {
   return <Button aria-haspopup="dialog" {...props} onClick={() => void openDialog(dialog)} />;
 }
+
+interface ConfirmButtonProps extends ButtonProps, Pick<FormDialogProps, 'text' | 'verb'> {
+  question: string;
+  verbLook?: ButtonProps['look'];
+  onConfirm: () => Promise<void>;
+}
+
+/** Asks before it acts. */
+export function ConfirmButton(props: ConfirmButtonProps) {
+  const { question, text, verb, verbLook = 'danger', onConfirm, ...button } = props;
+  const dialog = (
+    <FormDialog title={question} text={text} verb={verb} look={verbLook} onSubmit={onConfirm} />
+  );
+  return <DialogButton {...button} dialog={dialog} />;
+}
