@@ -1,11 +1,11 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { TOTP } from 'otpauth';
 import type { Browser, BrowserContextOptions } from 'playwright-core';
-import PostalMime from 'postal-mime';
-import { type Account, bodyOf, CHROME_ON_MAC } from '../support/api';
+import { type Account, CHROME_ON_MAC } from '../support/api';
+import { Authenticator, Device } from '../support/device';
 import { eventually } from '../support/eventually';
 import type { Settings } from '../support/latchkey-process';
+import { parseMail } from '../support/mail-server';
 import { describeWith } from '../support/needs';
 import { TestApp } from '../support/test-app';
 import { CHROMIUM, launchChromium } from './chromium';
@@ -66,15 +66,12 @@ export class Site extends TestApp {
   /** What an authenticator app shows once the last code has gone by. */
   async nextCode(secret: string) {
     await this.travel('30s');
-    return new TOTP({ secret }).generate({ timestamp: this.clock.millis() });
+    return new Authenticator(this, secret).code();
   }
 
   async enrol(account: Account) {
-    const tokens = await this.api.signIn(account);
-    const { secret } = bodyOf(await this.api.post('/auth/mfa/totp', tokens));
-    const code = await this.nextCode(secret);
-    bodyOf(await this.api.post('/auth/mfa/totp/confirm', tokens, { code }));
-    return secret as string;
+    const device = new Device(this, account, { tokens: await this.api.signIn(account) });
+    return (await device.enrol()).secret;
   }
 
   /** The link in the mail with this subject, once that has been delivered. */
@@ -83,10 +80,8 @@ export class Site extends TestApp {
     return eventually(async () => {
       const names = existsSync(folder) ? readdirSync(folder) : [];
       for (const name of names.filter((name) => name.endsWith('.eml'))) {
-        const mail = await PostalMime.parse(readFileSync(join(folder, name)));
-        if (mail.to?.[0]?.address === address && mail.subject === subject) {
-          return /http\S+#token=\S+/.exec(mail.text!)![0];
-        }
+        const mail = await parseMail(readFileSync(join(folder, name)));
+        if (mail.addressee === address && mail.subject === subject) return mail.link;
       }
       throw new Error(`No mail "${subject}" for ${address}`);
     });

@@ -1,53 +1,13 @@
-import { once } from 'node:events';
 import { join } from 'node:path';
-import { buffer } from 'node:stream/consumers';
 import { pathToFileURL } from 'node:url';
-import PostalMime from 'postal-mime';
-import { SMTPServer } from 'smtp-server';
-import { freePort } from '../../src/platform/embedded-postgres/free-port';
 import { useDeployment } from '../support/deployment';
 import { eventually } from '../support/eventually';
 import type { LatchkeyProcess } from '../support/latchkey-process';
+import { MailServer } from '../support/mail-server';
 import { describeWith } from '../support/needs';
 import { metricsOf } from './observe';
 
 const USERS = 20;
-
-/** Takes each mail, and can keep its sender waiting for the acknowledgement. */
-class MailServer {
-  readonly received: string[] = [];
-  private held: (() => void)[] | undefined;
-  private readonly server = new SMTPServer({
-    disabledCommands: ['AUTH', 'STARTTLS'],
-    disableReverseLookup: true,
-    closeTimeout: 1,
-    onData: async (stream, _, acknowledge) => {
-      const { to, subject } = await PostalMime.parse(await buffer(stream));
-      this.received.push(`${to![0].address}: ${subject}`);
-      if (this.held) this.held.push(acknowledge);
-      else acknowledge();
-    },
-  }).on('error', () => undefined);
-
-  async start() {
-    const port = await freePort();
-    await once(this.server.listen(port, '127.0.0.1'), 'listening');
-    return `smtp://127.0.0.1:${port}`;
-  }
-
-  hold() {
-    this.held = [];
-  }
-
-  release() {
-    for (const acknowledge of this.held!) acknowledge();
-    this.held = undefined;
-  }
-
-  stop() {
-    return new Promise((resolve) => this.server.close(resolve));
-  }
-}
 
 describeWith('redis-server')('three nodes whose schedulers fire together', () => {
   const deployment = useDeployment();
@@ -56,7 +16,7 @@ describeWith('redis-server')('three nodes whose schedulers fire together', () =>
   beforeAll(async () => {
     nodes = await deployment.startNodes(3, {
       NODE_OPTIONS: `--import ${pathToFileURL(join(__dirname, 'hasty-jobs.mjs'))}`,
-      SMTP_URL: await mail.start(),
+      SMTP_URL: (await mail.start()).url,
     });
   });
   afterAll(() => mail.stop());
@@ -76,7 +36,7 @@ describeWith('redis-server')('three nodes whose schedulers fire together', () =>
   async function untilAllMailIsOut() {
     await eventually(async () => expect(await deployment.count('mail_outbox')).toBe(0));
     await untilAllHaveRun('mail');
-    return mail.received.splice(0);
+    return mail.received.splice(0).map(({ to, subject }) => `${to[0]}: ${subject}`);
   }
 
   it('warn of each ending session once, and send each mail once', async () => {

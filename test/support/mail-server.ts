@@ -7,9 +7,9 @@ import { freePort } from '../../src/platform/embedded-postgres/free-port';
 export type Mail = Awaited<ReturnType<typeof parseMail>>;
 
 export async function parseMail(raw: Buffer) {
-  const { subject, text = '', html = '', headers, messageId } = await PostalMime.parse(raw);
+  const { to, subject, text = '', html = '', headers, messageId } = await PostalMime.parse(raw);
   const [link = '', token = ''] = /http\S+#token=(\S+)/.exec(text) ?? [];
-  return { subject, text, html, headers, messageId, link, token };
+  return { addressee: to?.[0]?.address, subject, text, html, headers, messageId, link, token };
 }
 
 /** A real SMTP server that keeps what it is sent. */
@@ -17,6 +17,7 @@ export class MailServer {
   readonly received: (Mail & { to: string[] })[] = [];
   /** Recipients that it answers with 550. */
   readonly unknown = new Set<string>();
+  private held?: (() => void)[];
   private server?: SMTPServer;
   private port?: number;
 
@@ -36,13 +37,24 @@ export class MailServer {
       onData: async (stream, { envelope }, done) => {
         const to = envelope.rcptTo.map(({ address }) => address);
         this.received.push({ ...(await parseMail(await buffer(stream))), to });
-        done();
+        if (this.held) this.held.push(done);
+        else done();
       },
     });
     // A sender that is killed resets its connection.
     this.server.on('error', () => undefined);
     await once(this.server.listen(this.port, '127.0.0.1'), 'listening');
     return this;
+  }
+
+  /** Keeps each sender waiting for its acknowledgement, until `release`. */
+  hold() {
+    this.held = [];
+  }
+
+  release() {
+    for (const acknowledge of this.held!) acknowledge();
+    this.held = undefined;
   }
 
   async stop() {
