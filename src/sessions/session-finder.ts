@@ -40,7 +40,7 @@ export class SessionFinder {
 
   /** Ended ones too, until they are purged. */
   async find(tenantId: string, id: string, sql?: Sql): Promise<Session | null> {
-    const session = isUuid(id) ? await this.sessions.find(id, tenantId, sql) : null;
+    const session = isUuid(id) ? await this.sessions.find(tenantId, id, sql) : null;
     return session && this.activity.applyTo(session);
   }
 
@@ -71,9 +71,10 @@ export class SessionFinder {
     sql?: Sql,
   ): Promise<{ session: Session; token: RefreshToken }> {
     const token = RefreshToken.parse(text);
-    const session = token && (await this.sessions.find(token.sessionId, tenantId, sql));
+    const session = token && (await this.sessions.findInAnyTenant(token.sessionId, sql));
+    const isVisible = tenantId === undefined || tenantId === session?.tenantId;
     // Session ids are no secret. Without the family secret this is a forgery, and changes nothing.
-    if (!token || !session || !sameHash(token.familyHash, session.familyHash)) {
+    if (!token || !session || !isVisible || !sameHash(token.familyHash, session.familyHash)) {
       throw new ApiError('invalid_refresh_token');
     }
     return { session: this.activity.applyTo(session), token };

@@ -37,17 +37,17 @@ export class SessionRepository {
     this.endedColumns = database.columnsOf(Session, ENDED);
   }
 
-  /** In any tenant unless given one, since a refresh token picks its own. */
-  async find(
-    id: string,
-    tenantId: string | undefined,
-    sql: Sql = this.database,
-  ): Promise<Session | null> {
+  async find(tenantId: string, id: string, sql?: Sql): Promise<Session | null> {
+    const session = await this.findInAnyTenant(id, sql);
+    return session?.tenantId === tenantId ? session : null;
+  }
+
+  /** For a refresh token, which picks its own tenant. */
+  async findInAnyTenant(id: string, sql: Sql = this.database): Promise<Session | null> {
     const [session] = await sql.lookUp<Session>(
       `SELECT nth, ${this.columns} FROM sessions
-       JOIN unnest($1::uuid[], $2::uuid[]) WITH ORDINALITY AS _ (id, tenant, nth) USING (id)
-       WHERE tenant IS NULL OR tenant = tenant_id`,
-      [id, tenantId],
+       JOIN unnest($1::uuid[]) WITH ORDINALITY AS _ (id, nth) USING (id)`,
+      [id],
     );
     return session ?? null;
   }

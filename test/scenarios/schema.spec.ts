@@ -2,6 +2,7 @@ import { DataSource } from 'typeorm';
 import { MIGRATIONS } from '../../migrations';
 import { ENTITIES } from '../../src/app.module';
 import { migrate } from '../../src/platform/database/migrate';
+import { Pool } from '../../src/platform/database/pool';
 import { SnakeCaseNaming } from '../../src/platform/database/snake-case-naming';
 import { TestDatabase } from '../support/test-database';
 
@@ -64,4 +65,18 @@ it('applies each migration once, and can undo them all', async () => {
   });
   expect(await schemaOf(migrated)).toEqual([]);
   expect(await migrate(migrated.url)).toHaveLength(MIGRATIONS.length);
+});
+
+it('takes the advisory lock that nodes of other versions wait for', async () => {
+  const database = await TestDatabase.create();
+  const pool = await Pool.open(database.url, 1);
+
+  const held = await pool.locked(['user', 'a', 'b'], (tx) =>
+    tx.query(`SELECT to_hex(classid::bigint) || to_hex(objid::bigint) AS key FROM pg_locks
+              WHERE locktype = 'advisory' AND pid = pg_backend_pid()`),
+  );
+  await pool.close();
+  await database.drop();
+
+  expect(held).toEqual([{ key: 'b582f959aa1cc126' }]);
 });

@@ -96,20 +96,24 @@ describe('requests that arrive together', () => {
       'SELECT tenant_id FROM sessions WHERE id = $1',
       [id],
     );
-    const find = (tenantId?: string) =>
+    const find = ([tenantId, sessionId]) =>
       app
         .get(SessionRepository)
-        .find(id, tenantId)
+        .find(tenantId, sessionId)
         .then(
           (session) => session?.id,
           () => 'failed',
         );
 
-    expect(await Promise.all([randomUUID(), own, undefined].map(find))).toEqual([
-      undefined,
-      id,
-      id,
-    ]);
-    expect(await Promise.all(['no uuid', own].map(find))).toEqual(['failed', id]);
+    const found = await Promise.all(
+      [
+        [randomUUID(), id],
+        [undefined, id],
+        [own, 'no uuid'],
+        [own, id],
+      ].map(find),
+    );
+
+    expect(found).toEqual([undefined, undefined, 'failed', id]);
   });
 });

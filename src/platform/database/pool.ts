@@ -1,11 +1,11 @@
-import { DataSource, type EntityManager, type QueryRunner } from 'typeorm';
+import { DataSource, type QueryRunner } from 'typeorm';
 import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver.js';
 import type { Pool as DriverPool } from 'pg';
 import { ApiError } from '../errors/api-error';
 import { DATABASE_DEADLINE, DeadlineClient } from './deadline-client';
 import { grouped } from './grouped';
 import { SnakeCaseNaming } from './snake-case-naming';
-import { isOutage, rowsOf, type Sql, type Statement } from './sql';
+import { isOutage, type Manager, rowsOf, type Sql, type Statement } from './sql';
 import { Transaction } from './transaction';
 
 export type Entities = (new () => object)[];
@@ -48,7 +48,7 @@ export class Pool implements Sql {
     return lookUp(key) as Promise<Row[]>;
   }
 
-  use<T>(work: (manager: EntityManager) => Promise<T>): Promise<T> {
+  use<T>(work: (manager: Manager) => Promise<T>): Promise<T> {
     return this.connected((runner) => work(runner.manager));
   }
 

@@ -7,6 +7,12 @@ import {
   QueryRunnerProviderAlreadyReleasedError,
 } from 'typeorm';
 
+/** Without the methods that open a transaction of their own, and would commit the caller's. */
+export type Manager = Omit<
+  EntityManager,
+  'transaction' | 'save' | 'remove' | 'softRemove' | 'recover'
+>;
+
 /** Somewhere to run statements: a pool, or one transaction. */
 export interface Sql {
   query<Row>(text: string, parameters?: unknown[]): Promise<Row[]>;
@@ -15,7 +21,7 @@ export interface Sql {
    * element for each caller, and tells whose each row is in `nth`, as `WITH ORDINALITY` counts.
    */
   lookUp<Row>(text: string, key: unknown[]): Promise<Row[]>;
-  use<T>(work: (manager: EntityManager) => Promise<T>): Promise<T>;
+  use<T>(work: (manager: Manager) => Promise<T>): Promise<T>;
 }
 
 export interface Statement {

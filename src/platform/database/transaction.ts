@@ -1,7 +1,7 @@
-import type { EntityManager, QueryRunner } from 'typeorm';
+import type { QueryRunner } from 'typeorm';
 import { sha256 } from '../secrets';
 import { DATABASE_DEADLINE } from './deadline-client';
-import { rowsOf, type Sql } from './sql';
+import { type Manager, rowsOf, type Sql } from './sql';
 
 // A node that is paused or cut off must not keep its locks. These are set per transaction because
 // PgBouncer neither accepts them at start-up nor keeps them for a session.
@@ -9,7 +9,10 @@ const BEGIN = `BEGIN;
   SET LOCAL statement_timeout = ${DATABASE_DEADLINE};
   SET LOCAL idle_in_transaction_session_timeout = ${2 * DATABASE_DEADLINE}`;
 
-/** A name may hold a user's text. Only its hash, a number, goes into the statement. */
+/**
+ * A name may hold a user's text, so only its hash, a number, goes into the statement. Nodes of
+ * different versions run side by side, and must agree on that number.
+ */
 function lockOf(name: string[]): string {
   return `SELECT pg_advisory_xact_lock(${sha256(name.join(' ')).readBigInt64BE()})`;
 }
@@ -51,7 +54,7 @@ export class Transaction implements Sql {
     );
   }
 
-  use<T>(work: (manager: EntityManager) => Promise<T>): Promise<T> {
+  use<T>(work: (manager: Manager) => Promise<T>): Promise<T> {
     return work(this.runner.manager);
   }
 

@@ -6,7 +6,8 @@ import { validate } from './validate';
 
 /**
  * Refuses body fields on a route that takes no body. Whoever sends `{"session_id": …}` to
- * force-logout means to end one session, and must not end them all.
+ * force-logout means to end one session, and must not end them all. As an interceptor it would
+ * come after a route's own guards, but would put every reply through RxJS.
  */
 export class NoBodyGuard implements CanActivate {
   canActivate(context: ExecutionContext): true {
