@@ -48,8 +48,8 @@ interface Claims {
 
 const ALGORITHM = 'RS256';
 const TYPE = 'at+jwt';
-/** In characters of token: some 20,000 ordinary ones. */
-export const VERIFIED_CACHE_SIZE = 16_000_000;
+/** In characters of token: some 10,000 ordinary ones. */
+export const VERIFIED_CACHE_SIZE = 8_000_000;
 /** A token is filed under the end of its signature, since hashing all of it takes microseconds. */
 const CACHE_KEY_LENGTH = 24;
 
