@@ -8,6 +8,8 @@ import tseslint from 'typescript-eslint';
 const MODULES = [
   'cli',
   'admin',
+  'user-import',
+  'webhooks',
   'service-api',
   'forward-auth',
   'oauth',

@@ -9,6 +9,7 @@ import { PasswordChangeTime1798009620000 } from './1798009620000-password-change
 import { SessionKinds1798106400000 } from './1798106400000-session-kinds';
 import { Apps1798122000000 } from './1798122000000-apps';
 import { GuardedApps1798125600000 } from './1798125600000-guarded-apps';
+import { PasskeysAndProviders1798138800000 } from './1798138800000-passkeys-and-providers';
 
 /** In order. A migration that has been released is never edited: add another. */
 export const MIGRATIONS = [
@@ -23,4 +24,5 @@ export const MIGRATIONS = [
   SessionKinds1798106400000,
   Apps1798122000000,
   GuardedApps1798125600000,
+  PasskeysAndProviders1798138800000,
 ];

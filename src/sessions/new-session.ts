@@ -4,6 +4,7 @@ import type { Session } from './session.entity';
 
 /** The columns of a session of any kind that nothing has happened to yet. */
 export const UNUSED = {
+  openedWith: null,
   hasApps: false,
   signedOutApps: null,
   previousHash: null,

@@ -10,6 +10,13 @@ export type SessionKind = 'account' | 'service' | 'app';
 
 export type AuthMethod = 'password' | 'totp' | 'recovery_code';
 
+/** How a session was opened. Sudo later adds to its `authMethods`, but never to this. */
+export interface OpenedWith {
+  methods: AuthMethod[];
+  /** The provider's name at the time, if one of the methods is `provider`. */
+  provider?: string;
+}
+
 /** When each method was last used for this session, in milliseconds since the epoch. */
 export type AuthMethods = Partial<Record<AuthMethod, number>>;
 

@@ -1,6 +1,6 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
 import type { Principal } from '../platform';
-import type { AuthMethods, SessionKind } from './session-kind';
+import type { AuthMethods, OpenedWith, SessionKind } from './session-kind';
 
 export type RevocationReason =
   | 'logout'
@@ -50,6 +50,8 @@ export class Session {
    */
   @Column('text', { nullable: true }) kind!: SessionKind | null;
   @Column('jsonb', { nullable: true }) authMethods!: AuthMethods | null;
+  /** Read it through `openedWithOf`. */
+  @Column('jsonb', { nullable: true }) openedWith!: OpenedWith | null;
   /**
    * The client that opened the session. Must be null for an account session, because version 0.1.0
    * recognises account sessions by that.

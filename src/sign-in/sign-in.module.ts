@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
 import { AccountModule } from '../account';
 import { AuditModule } from '../audit';
 import { DevicesModule } from '../devices';
@@ -9,11 +10,16 @@ import { TenantsModule } from '../tenants';
 import { TokensModule } from '../tokens';
 import { UsersModule } from '../users';
 import { CredentialsController } from './credentials.controller';
+import { Passkey } from './passkeys/passkey.entity';
 import { ChangePasswordUrlController } from './password/change-password-url.controller';
 import { LockoutService } from './password/lockout.service';
 import { PasswordChangeService } from './password/password-change.service';
 import { PasswordConfirmationService } from './password/password-confirmation.service';
 import { PasswordSignInService } from './password/password-sign-in.service';
+import { SpentProof } from './proofs/spent-proof.entity';
+import { Identity } from './providers/identity.entity';
+import { ProviderSession } from './providers/provider-session.entity';
+import { Provider } from './providers/provider.entity';
 import { RegistrationService } from './registration.service';
 import { SignInAnomalyService } from './sign-in-anomaly.service';
 import { SignInController } from './sign-in.controller';
@@ -25,6 +31,7 @@ import { TotpService } from './totp/totp.service';
 
 @Module({
   imports: [
+    TypeOrmModule.forFeature([Identity, Passkey, Provider, ProviderSession, SpentProof]),
     AccountModule,
     AuditModule,
     DevicesModule,

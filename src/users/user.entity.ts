@@ -29,6 +29,8 @@ export class User {
   @Column('text', { nullable: true }) name!: string | null;
   /** Set by admins. They decide which apps the user may sign in to. */
   @Column('text', { array: true, default: '{}' }) groups!: string[];
+  /** Supplied by the providers that the user is linked to. They count as `groups` do. */
+  @Column('text', { array: true, default: '{}' }) providerGroups!: string[];
   /** Null for an account that has no password. A reset gives it one. */
   @Column('text', { nullable: true }) passwordHash!: string | null;
   /** Null until the password is changed or reset. Version 0.1.0 does not set it. */

@@ -53,6 +53,7 @@ export class UsersService {
       emailVerified: false,
       name: null,
       groups: [],
+      providerGroups: [],
       passwordHash: await this.passwords.hashNew(password, policy),
       passwordChangedAt: null,
       passwordResetRequired: false,
