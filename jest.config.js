@@ -6,6 +6,7 @@ module.exports = {
   testPathIgnorePatterns: ['<rootDir>/test/upgrade/'],
   // Jest has no import() of its own, so the modules are compiled to plain CommonJS.
   transform: { '\\.ts$': ['ts-jest', { tsconfig: 'test/tsconfig.json' }] },
+  moduleNameMapper: { '^openid-client$': '<rootDir>/test/support/openid-client.js' },
   setupFiles: ['reflect-metadata'],
   globalSetup: './test/support/start-postgres.ts',
   globalTeardown: './test/support/stop-postgres.ts',

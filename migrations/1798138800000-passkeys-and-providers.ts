@@ -72,7 +72,6 @@ export class PasskeysAndProviders1798138800000 implements MigrationInterface {
           CONSTRAINT provider_sessions_session REFERENCES sessions ON DELETE CASCADE,
         user_id     uuid NOT NULL,
         provider_id text NOT NULL CONSTRAINT provider_sessions_provider REFERENCES providers,
-        issuer      text NOT NULL,
         subject     text NOT NULL,
         sid         text
       );

@@ -5,6 +5,7 @@ import { NameField, Time, Uuid } from '../platform';
 import { BareSessionDto } from '../sessions';
 import { SignOutDto } from '../sign-outs';
 import { EmailField, UserDto } from '../users';
+import { CredentialListDto } from './credential-list.dto';
 
 export class EmailDto {
   @EmailField() email!: string;
@@ -31,7 +32,7 @@ class ExportedLinkDto {
   @Time() expires_at!: Date;
 }
 
-export class ExportDto {
+export class ExportDto extends CredentialListDto {
   @Time() exported_at!: Date;
   @ApiProperty() user!: ExportedUserDto;
   @ApiProperty({ type: [ExportedSessionDto] }) sessions!: ExportedSessionDto[];

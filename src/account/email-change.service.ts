@@ -1,8 +1,21 @@
 import { Injectable } from '@nestjs/common';
 import { AuditService, byUser, callerEvent } from '../audit';
 import { AccountMailService, MailLinkService } from '../mail';
-import { ApiError, type Caller, Clock, type RequestSource, withMinimumDuration } from '../platform';
-import { CallerLockService } from '../sessions';
+import {
+  ApiError,
+  bearerToken,
+  type Caller,
+  Clock,
+  type RequestSource,
+  withMinimumDuration,
+} from '../platform';
+import {
+  CallerLockService,
+  kindOf,
+  SessionEndService,
+  SessionQueryService,
+  TokenVerificationService,
+} from '../sessions';
 import type { Tenant } from '../tenants';
 import {
   emailKey,
@@ -13,6 +26,7 @@ import {
   UserRepository,
   UsersService,
 } from '../users';
+import { SignInMethodRegistry } from './recovery/sign-in-method.registry';
 
 /** Confirms and changes an account's e-mail address. */
 @Injectable()
@@ -24,6 +38,10 @@ export class EmailChangeService {
     private readonly mail: AccountMailService,
     private readonly locks: UserLockService,
     private readonly callerLock: CallerLockService,
+    private readonly methods: SignInMethodRegistry,
+    private readonly tokens: TokenVerificationService,
+    private readonly sessionQuery: SessionQueryService,
+    private readonly sessionEnd: SessionEndService,
     private readonly audit: AuditService,
     private readonly clock: Clock,
   ) {}
@@ -71,20 +89,32 @@ export class EmailChangeService {
     });
   }
 
-  /** Resolves to the id of the account's tenant. */
-  async confirm(token: string, source: RequestSource): Promise<string> {
+  /**
+   * A stranger may have registered the address, and added a passkey or an identity (pre-hijacking).
+   * So its first confirmation removes those, unless it comes from someone signed in to the account.
+   */
+  async confirm(
+    token: string,
+    source: RequestSource,
+    authorization: string | undefined,
+  ): Promise<{ tenantId: string; hasRemoved: boolean }> {
     const link = await this.links.find(token, 'confirm', 'change-address');
     const { tenantId, email } = link;
+    const isSignedIn = (await this.accountIdOf(authorization, source)) === link.userId;
 
-    await this.links.consume(link, async (tx, user) => {
+    return this.links.consume(link, async (tx, user) => {
       const event = {
         ...refOf(user),
         at: this.clock.now(),
         by: byUser({ userId: user.id, source }),
       };
+      let hasRemoved = false;
       if (link.purpose === 'confirm') {
         if (email !== user.email) throw new ApiError('invalid_link');
         await this.audit.record(tx, { ...event, type: 'user.email_verified' });
+        if (!user.emailVerified && !isSignedIn)
+          hasRemoved = await this.methods.removeAllListed(tx, user, event.by);
+        if (hasRemoved) await this.sessionEnd.end(tx, refOf(user), 'method_not_allowed', event.by);
       } else {
         const holder = await this.repository.lockEmailAndFindOwner(tx, tenantId, email);
         if (holder && holder.id !== user.id) throw new ApiError('email_taken');
@@ -94,8 +124,23 @@ export class EmailChangeService {
       }
       await this.links.void(tx, user, 'confirm');
       await this.repository.update(tx, user, { email, emailVerified: true });
+      return { tenantId, hasRemoved };
     });
-    return tenantId;
+  }
+
+  /** The user whose live account session the header's token belongs to, if any. */
+  private async accountIdOf(
+    authorization: string | undefined,
+    source: RequestSource,
+  ): Promise<string | undefined> {
+    try {
+      const caller = await this.tokens.callerOf(bearerToken(authorization), source);
+      const session = await this.sessionQuery.current(caller);
+      return kindOf(session) === 'account' ? session.userId : undefined;
+    } catch (error) {
+      if (error instanceof ApiError && error.status < 500) return undefined;
+      throw error;
+    }
   }
 }
 

@@ -12,6 +12,7 @@ import {
   UserIdField,
 } from '../platform';
 import { SessionIdField } from '../sessions';
+import { CredentialIdField } from '../sign-in';
 import { EmailSearchField, type Role, ROLES, type User, UserDto } from '../users';
 
 export class UserParams {
@@ -20,6 +21,10 @@ export class UserParams {
 
 export class UserSessionParams extends UserParams {
   @SessionIdField() session_id!: string;
+}
+
+export class UserCredentialParams extends UserParams {
+  @CredentialIdField() credential_id!: string;
 }
 
 export class UserSearchQuery extends PageQuery {

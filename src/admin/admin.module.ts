@@ -14,9 +14,11 @@ import { ClientRemovalService } from './client-removal.service';
 import { ClientUpdateService } from './client-update.service';
 import { ClientsController } from './clients.controller';
 import { PolicyController } from './policy.controller';
+import { ProvidersController } from './providers.controller';
 import { RecordsController } from './records.controller';
 import { StatsService } from './stats.service';
 import { UserAdminService } from './user-admin.service';
+import { UserCredentialsController } from './user-credentials.controller';
 import { UserSessionsController } from './user-sessions.controller';
 import { UsersController } from './users.controller';
 
@@ -36,7 +38,9 @@ import { UsersController } from './users.controller';
   controllers: [
     ClientsController,
     PolicyController,
+    ProvidersController,
     RecordsController,
+    UserCredentialsController,
     UserSessionsController,
     UsersController,
   ],

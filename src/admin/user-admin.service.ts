@@ -3,8 +3,23 @@ import { AccountDeletionService } from '../account';
 import { AuditService, byAdmin, type EventContext, type Initiator, type NewEvent } from '../audit';
 import { MailLinkService } from '../mail';
 import { ApiError, type Caller, Clock, type Transaction } from '../platform';
-import { AppAccessService, SessionEndService, SessionQueryService } from '../sessions';
-import { TotpEnrolmentService } from '../sign-in';
+import {
+  AppAccessService,
+  type AuthMethod,
+  authMethodsOf,
+  kindOf,
+  SessionEndService,
+  SessionQueryService,
+  SessionRepository,
+} from '../sessions';
+import {
+  IdentitiesService,
+  PasskeysService,
+  requiredFactor,
+  satisfies,
+  TotpEnrolmentService,
+} from '../sign-in';
+import { TenantCacheService } from '../tenants';
 import {
   refOf,
   type User,
@@ -21,11 +36,15 @@ export class UserAdminService {
     private readonly users: UsersService,
     private readonly repository: UserRepository,
     private readonly locks: UserLockService,
+    private readonly sessions: SessionRepository,
     private readonly sessionQuery: SessionQueryService,
     private readonly sessionEnd: SessionEndService,
     private readonly appAccess: AppAccessService,
     private readonly deletion: AccountDeletionService,
     private readonly secondFactor: TotpEnrolmentService,
+    private readonly passkeys: PasskeysService,
+    private readonly identities: IdentitiesService,
+    private readonly tenants: TenantCacheService,
     private readonly links: MailLinkService,
     private readonly audit: AuditService,
     private readonly clock: Clock,
@@ -55,6 +74,7 @@ export class UserAdminService {
       await this.audit.record(tx, ...eventsFor(before, after, event));
       if (disabled) await this.sessionEnd.end(tx, refOf(before), 'account_disabled', by);
       else if (changes.groups) await this.appAccess.reviewUser(tx, after, by);
+      if (role === 'admin' && before.role !== 'admin') await this.endWeakSessions(tx, after, by);
       // Also void links on re-enabling: an account disabled by an older version still has them.
       if (disabled || before.disabled) await this.links.voidAllButAlerts(tx, before);
       return after;
@@ -71,6 +91,33 @@ export class UserAdminService {
     return this.withAccount({ tenantId: admin.tenantId, userId: id }, (tx, user) =>
       this.secondFactor.remove(tx, user, byAdmin(admin)),
     );
+  }
+
+  removePasskey(admin: Caller, userId: string, id: string): Promise<void> {
+    return this.withAccount({ tenantId: admin.tenantId, userId }, async (tx, user) => {
+      if (!(await this.passkeys.removeListed(tx, user, [id], byAdmin(admin))))
+        throw new ApiError('passkey_not_found');
+    });
+  }
+
+  removeIdentity(admin: Caller, userId: string, id: string): Promise<void> {
+    return this.withAccount({ tenantId: admin.tenantId, userId }, async (tx, user) => {
+      if (!(await this.identities.removeListed(tx, user, [id], byAdmin(admin))))
+        throw new ApiError('identity_not_found');
+    });
+  }
+
+  /** A new admin's sessions would otherwise get an admin's rights without the factor that admins need. */
+  private async endWeakSessions(tx: Transaction, user: User, by: Initiator): Promise<void> {
+    const required = requiredFactor((await this.tenants.byId(user.tenantId)).policy, user);
+    const only = (await this.sessions.unended(refOf(user), tx))
+      .filter((session) => kindOf(session) === 'account')
+      .filter(
+        (session) => !satisfies(Object.keys(authMethodsOf(session)) as AuthMethod[], required),
+      )
+      .map(({ id }) => id);
+    if (only.length > 0)
+      await this.sessionEnd.end(tx, { ...refOf(user), only }, 'method_not_allowed', by);
   }
 
   private async withAccount<T>(

@@ -13,6 +13,12 @@ interface AppDetails {
   parent_session_id: string;
 }
 
+interface IdentityDetails {
+  identity_id: string;
+  /** Null for an imported link that no provider has adopted. */
+  provider_id: string | null;
+}
+
 export type AnomalyDetails = { country: string | null; previous_country?: string | null } & (
   | { kind: 'new_device' | 'new_location' }
   | { kind: 'fingerprint_changed'; previous_device_info: string | undefined }
@@ -26,9 +32,14 @@ export type AnomalyDetails = { country: string | null; previous_country?: string
 export interface EventCatalogue {
   'user.registered': { role: string };
   'user.password_changed': undefined;
+  'user.password_added': undefined;
+  'user.password_removed': undefined;
   'user.password_rejected': undefined;
   'user.password_reset_requested': undefined;
   'user.password_reset': undefined;
+  /** A reset link was used, and no password was chosen. */
+  'user.recovered': undefined;
+  'user.sign_in_link_issued': undefined;
   'user.email_verified': undefined;
   'user.email_change_requested': undefined;
   'user.email_changed': undefined;
@@ -38,16 +49,23 @@ export interface EventCatalogue {
   'user.recovery_code_used': { remaining: number };
   'user.recovery_codes_replaced': undefined;
   'user.code_rejected': undefined;
+  'user.passkey_added': { passkey_id: string };
+  'user.passkey_renamed': { passkey_id: string };
+  'user.passkey_removed': { passkey_id: string };
+  'user.identity_linked': IdentityDetails & { at_registration?: true };
+  'user.identity_unlinked': IdentityDetails;
   'user.disowned': {
     address_restored: boolean;
     second_factor_removed: boolean;
     recovery_codes_removed: boolean;
+    passkeys_removed?: number;
+    identities_removed?: number;
   };
   'user.exported': undefined;
   'user.deleted': undefined;
   'user.role_changed': { role: string };
   'user.name_changed': undefined;
-  'user.groups_changed': { added: string[]; removed: string[] };
+  'user.groups_changed': { added: string[]; removed: string[]; by_provider?: true };
   'user.disabled': undefined;
   'user.enabled': undefined;
   'login.failed': { reason: string };
@@ -77,6 +95,9 @@ export interface EventCatalogue {
   'client.updated': { client_id: string; changes: object };
   'client.secret_replaced': { client_id: string; previous_secret_expires_at: Date };
   'client.deleted': { client_id: string };
+  'provider.created': { provider_id: string; settings: object };
+  'provider.updated': { provider_id: string; changes: object };
+  'provider.deleted': { provider_id: string };
   'key.created': { kid: string; signs_from: Date };
   'key.retired': { kid: string };
   'key.withdrawn': { kid: string };

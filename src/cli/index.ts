@@ -12,11 +12,16 @@ import { doctorCommand } from './doctor';
 import { keysListCommand } from './keys-list';
 import { keysRotateCommand } from './keys-rotate';
 import { migrateCommand } from './migrate';
+import { providerCreateCommand } from './provider-create';
+import { providerDeleteCommand } from './provider-delete';
+import { providerListCommand } from './provider-list';
+import { providerUpdateCommand } from './provider-update';
 import { serveCommand } from './serve';
 import { tenantCreateCommand } from './tenant-create';
 import { tenantListCommand } from './tenant-list';
 import { userCreateCommand } from './user-create';
 import { userLogoutCommand } from './user-logout';
+import { userRescueCommand } from './user-rescue';
 import { userUpdateCommand } from './user-update';
 
 export async function run(argv: string[]): Promise<void> {
@@ -34,6 +39,7 @@ export async function run(argv: string[]): Promise<void> {
         userCreateCommand(),
         userUpdateCommand(),
         userLogoutCommand(),
+        userRescueCommand(),
       ),
     )
     .addCommand(group('tenant', 'manage tenants', tenantCreateCommand(), tenantListCommand()))
@@ -47,6 +53,16 @@ export async function run(argv: string[]): Promise<void> {
         clientProxyConfigCommand(),
         clientSecretCommand(),
         clientDeleteCommand(),
+      ),
+    )
+    .addCommand(
+      group(
+        'provider',
+        'manage the providers that users sign in with',
+        providerCreateCommand(),
+        providerListCommand(),
+        providerUpdateCommand(),
+        providerDeleteCommand(),
       ),
     )
     .addCommand(group('keys', 'manage signing keys', keysListCommand(), keysRotateCommand()));

@@ -4,14 +4,14 @@ import { MAX_BODY_BYTES, UsageError } from '../platform';
 
 /**
  * Strips a leading byte-order mark and the trailing newline that `echo` adds. Any other whitespace
- * is part of the password.
+ * is part of the secret.
  */
-export async function passwordFromStdin(): Promise<string> {
+export async function secretFromStdin(): Promise<string> {
   let input = '';
   for await (const chunk of process.stdin.setEncoding('utf8') as AsyncIterable<string>) {
     input += chunk;
     if (input.length > MAX_BODY_BYTES) {
-      throw new UsageError('Standard input is too long to be a password.');
+      throw new UsageError('Standard input is too long to be a password or a secret.');
     }
   }
   return input.replace(/^\uFEFF|\r?\n$/g, '');

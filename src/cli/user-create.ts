@@ -4,7 +4,7 @@ import { validate } from '../platform';
 import { CredentialsDto, UserDto, UsersService } from '../users';
 import { tenantOption, withTenant } from './command-context';
 import { jsonOption, type OutputOptions, print } from './output';
-import { passwordFromStdin, passwordFromTerminal } from './read-password';
+import { passwordFromTerminal, secretFromStdin } from './read-password';
 
 interface Options extends OutputOptions {
   admin?: boolean;
@@ -21,7 +21,7 @@ export function userCreateCommand(): Command {
     .option('--password-stdin', 'read the password from standard input, not from a prompt')
     .addOption(jsonOption())
     .action(async (email: string, options: Options) => {
-      const password = await (options.passwordStdin ? passwordFromStdin() : passwordFromTerminal());
+      const password = await (options.passwordStdin ? secretFromStdin() : passwordFromTerminal());
       const credentials = validate(CredentialsDto, { email, password });
       const user = await withTenant(options.tenant, (app, tenant) =>
         app

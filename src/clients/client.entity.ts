@@ -97,8 +97,13 @@ export function nameOf({ id, name }: Client): string {
   return name ?? id;
 }
 
-export function admits({ allowedGroups }: Client, { groups }: { groups: string[] }): boolean {
-  return allowedGroups.length === 0 || allowedGroups.some((group) => groups.includes(group));
+export function admits(
+  { allowedGroups }: Client,
+  user: { groups: string[]; providerGroups: string[] },
+): boolean {
+  const isMember = (group: string): boolean =>
+    user.groups.includes(group) || user.providerGroups.includes(group);
+  return allowedGroups.length === 0 || allowedGroups.some(isMember);
 }
 
 /**

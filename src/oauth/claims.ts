@@ -1,13 +1,29 @@
 import { SECOND } from '../platform';
-import { type AuthMethod, authMethodsOf, authTimeOf, type Session } from '../sessions';
-import type { User } from '../users';
+import {
+  type AuthMethod,
+  authMethodsOf,
+  authTimeOf,
+  isSecondFactor,
+  type Session,
+} from '../sessions';
+import { groupsOf, type User } from '../users';
 import type { UserinfoDto } from './oauth.dto';
 
 /** `offline_access` changes nothing: an app always gets a refresh token, which ends with its device. */
 export const SCOPES = ['openid', 'email', 'profile', 'groups', 'offline_access'];
 
-/** RFC 8176. */
-const AMR: Record<AuthMethod, string> = { password: 'pwd', totp: 'otp', recovery_code: 'otp' };
+/**
+ * From the registry that RFC 8176 began. A passkey is `pop`, since Latchkey takes no attestation of
+ * whether its key is in hardware. Nothing is registered for the last two.
+ */
+const AMR: Record<AuthMethod, string> = {
+  password: 'pwd',
+  totp: 'otp',
+  recovery_code: 'otp',
+  passkey: 'pop',
+  provider: 'fed',
+  link: 'link',
+};
 
 /** The scopes in a `scope` parameter that Latchkey knows. Others are ignored. */
 export function knownScopes(scope = ''): string[] {
@@ -21,7 +37,7 @@ export function profileClaims(user: User, scopes: string[]): UserinfoDto {
     sub: user.id,
     ...(scopes.includes('email') && { email: user.email, email_verified: user.emailVerified }),
     ...(scopes.includes('profile') && user.name !== null && { name: user.name }),
-    ...(scopes.includes('groups') && { groups: user.groups }),
+    ...(scopes.includes('groups') && { groups: groupsOf(user) }),
   };
 }
 
@@ -31,6 +47,6 @@ export function authenticationClaims(session: Session): { auth_time: number; amr
   const amr = [...new Set(methods.map((method) => AMR[method]))];
   return {
     auth_time: Math.floor(authTimeOf(session) / SECOND),
-    amr: amr.length > 1 ? [...amr, 'mfa'] : amr,
+    amr: methods.some(isSecondFactor) ? [...amr, 'mfa'] : amr,
   };
 }

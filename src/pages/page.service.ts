@@ -6,7 +6,7 @@ import { ApiError, basePathOf, Config, escapeHtml, PACKAGE_ROOT } from '../platf
 
 export const BUILT = join(PACKAGE_ROOT, 'web/dist');
 
-export type PageName = 'account' | 'console' | 'hand-over' | 'refusal';
+export type PageName = 'account' | 'console' | 'hand-over' | 'provider-callback' | 'refusal';
 
 export interface PageOptions {
   /** Fills the page's `{{NAME}}` placeholders, as text. */

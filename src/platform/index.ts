@@ -127,7 +127,8 @@ export {
   UuidField,
 } from './validation/fields';
 export { decomposedLength } from './validation/length-limits';
-export { GroupsField, NameField } from './validation/names';
+export { GroupsField, NameField, usableGroups, usableName } from './validation/names';
+export { NestedField } from './validation/nested-field';
 export { type Page, PageDto, pageOf, PageQuery, readCursor } from './validation/paging';
 export { Count, MessageDto, TextOrNull, Time, Uuid } from './validation/reply-fields';
 export { ServerUrlField } from './validation/server-url-field';

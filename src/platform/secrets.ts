@@ -14,7 +14,12 @@ export type SealedValuePurpose =
   | 'logout-request'
   | 'userinfo-token'
   | 'sign-out-ticket'
-  | 'guard-sign-out';
+  | 'guard-sign-out'
+  | 'passkey-creation'
+  | 'passkey-assertion'
+  | 'provider-request'
+  | 'provider-proof'
+  | 'enrolment';
 
 /**
  * Each purpose gets its own derived key. The name is an HKDF input, so renaming one makes its
@@ -32,6 +37,7 @@ type Purpose =
   | 'mail-erasure'
   | 'logout'
   | 'authorization-code'
+  | 'provider-secret'
   | SealedValuePurpose;
 
 const CIPHER = 'aes-256-gcm';

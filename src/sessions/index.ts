@@ -35,7 +35,15 @@ export { SessionEndService } from './revocation/session-end.service';
 export { SignOutService } from './revocation/sign-out.service';
 export { SessionActivityService } from './session-activity.service';
 export { SessionCreationService } from './session-creation.service';
-export { type AuthMethod, authMethodsOf, authTimeOf, kindOf } from './session-kind';
+export {
+  type AuthMethod,
+  type AuthMethods,
+  authMethodsOf,
+  authTimeOf,
+  isSecondFactor,
+  kindOf,
+  openedWithOf,
+} from './session-kind';
 export { SessionOwnerGuard } from './session-owner.guard';
 export { type SessionPage, SessionQueryService } from './session-query.service';
 export {
@@ -48,6 +56,6 @@ export {
   SessionIdParams,
   SessionPageDto,
 } from './session.dto';
-export { principalOf, Session } from './session.entity';
+export { type EndReason, principalOf, Session } from './session.entity';
 export { SessionRepository } from './session.repository';
 export { SessionsModule } from './sessions.module';

@@ -11,7 +11,7 @@ import { firstToken, UNUSED } from './new-session';
 import { SessionEndService } from './revocation/session-end.service';
 import { SessionActivityService } from './session-activity.service';
 import { sessionsToEvict } from './session-cap';
-import type { AuthMethods, SessionKind } from './session-kind';
+import type { AuthMethods, OpenedWith, SessionKind } from './session-kind';
 import type { Session } from './session.entity';
 import { SessionRepository } from './session.repository';
 
@@ -21,6 +21,7 @@ export interface NewSession {
   kind: Exclude<SessionKind, 'app'>;
   /** How the user proved who they are. A service session has none. */
   authMethods: AuthMethods;
+  openedWith?: OpenedWith;
   /** The tenant's built-in client unless given. */
   clientId?: string;
   scopes?: string[];
@@ -113,6 +114,7 @@ export class SessionCreationService {
       createdAt: now,
       ...newLifetime(tenant.policy, now),
       ...UNUSED,
+      openedWith: request.openedWith ?? null,
     };
   }
 }

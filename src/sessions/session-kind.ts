@@ -8,7 +8,20 @@ import type { Session } from './session.entity';
  */
 export type SessionKind = 'account' | 'service' | 'app';
 
-export type AuthMethod = 'password' | 'totp' | 'recovery_code';
+export const AUTH_METHODS = [
+  'password',
+  'passkey',
+  'provider',
+  'link',
+  'totp',
+  'recovery_code',
+] as const;
+export type AuthMethod = (typeof AUTH_METHODS)[number];
+
+/** A passkey counts as both factors. */
+export function isSecondFactor(method: AuthMethod): boolean {
+  return method === 'totp' || method === 'recovery_code' || method === 'passkey';
+}
 
 /** How a session was opened. Sudo later adds to its `authMethods`, but never to this. */
 export interface OpenedWith {
@@ -30,6 +43,10 @@ export function kindOf({ kind, createdBy }: Pick<Session, 'kind' | 'createdBy'>)
 export function authMethodsOf(session: Session): AuthMethods {
   if (session.authMethods) return session.authMethods;
   return kindOf(session) === 'account' ? { password: session.createdAt.getTime() } : {};
+}
+
+export function openedWithOf(session: Session): OpenedWith {
+  return session.openedWith ?? { methods: Object.keys(authMethodsOf(session)) as AuthMethod[] };
 }
 
 /** When the user last proved who they are, in milliseconds since the epoch. */

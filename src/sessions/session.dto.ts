@@ -2,6 +2,7 @@ import { ApiProperty } from '@nestjs/swagger';
 import { DEVICE_TYPES } from '../devices';
 import { describePlace } from '../geolocation';
 import { PageDto, TextField, TextOrNull, Time, Uuid } from '../platform';
+import { AUTH_METHODS, type AuthMethod, openedWithOf } from './session-kind';
 import type { DeviceSession, SessionPage } from './session-query.service';
 import type { Session } from './session.entity';
 
@@ -60,8 +61,12 @@ export class BareSessionDto extends DeviceDto {
   @ApiProperty() is_current!: boolean;
   @ApiProperty({ description: 'Whether its device skips the code at sign-in.' })
   is_trusted!: boolean;
+  @ApiProperty({ enum: AUTH_METHODS, isArray: true, description: 'How it was opened.' })
+  sign_in_methods!: AuthMethod[];
+  @TextOrNull('Google') provider_name!: string | null;
 
   static bare(session: Session, currentId: string, isTrusted: boolean): BareSessionDto {
+    const { methods, provider = null } = openedWithOf(session);
     return {
       id: session.id,
       user_id: session.userId,
@@ -76,6 +81,8 @@ export class BareSessionDto extends DeviceDto {
       expires_at: session.expiresAt,
       is_current: session.id === currentId,
       is_trusted: isTrusted,
+      sign_in_methods: methods,
+      provider_name: provider,
     };
   }
 }

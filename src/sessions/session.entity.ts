@@ -17,6 +17,9 @@ export type RevocationReason =
   | 'disowned'
   | 'superseded'
   | 'access_lost'
+  | 'provider_logout'
+  | 'provider_deleted'
+  | 'method_not_allowed'
   | 'code_reuse';
 
 export type EndReason = RevocationReason | 'expired';

@@ -40,6 +40,7 @@ export class RegistrationService {
     source: RequestSource,
   ): Promise<User | undefined> {
     if (!tenant.policy.allowRegistration) throw new ApiError('registration_closed');
+    if (!tenant.policy.allowPasswords) throw new ApiError('passwords_disabled');
     const user = await this.users.draft(tenant, credentials);
     if (tenant.policy.requireVerifiedEmail) {
       await withMinimumDuration(() => this.registerOrReplace(user, source));

@@ -10,27 +10,48 @@ import {
   type RequestSource,
   type Transaction,
 } from '../platform';
-import { type AuthMethod, SessionCreationService, SignOutService, type Tokens } from '../sessions';
+import {
+  type AuthMethod,
+  isSecondFactor,
+  SessionCreationService,
+  SignOutService,
+  type Tokens,
+} from '../sessions';
 import type { Tenant } from '../tenants';
 import { refOf, type User, UserLockService, UserRepository } from '../users';
+import type { Provider } from './providers/provider.entity';
+import { type Enrolled, EnrolmentService } from './second-factor/enrolment.service';
+import {
+  type SecondFactorFields,
+  SecondFactorService,
+} from './second-factor/second-factor.service';
 import { SignInAnomalyService } from './sign-in-anomaly.service';
-import { TotpService } from './totp/totp.service';
+import type { EnrolmentDto } from './sign-in.dto';
+import { WaysInService } from './ways-in.service';
 
 /** The result of verifying a user's first factor. */
 export interface SignInProof {
   method: AuthMethod;
   /** Called under the user's lock, since the credential may have changed after it was verified. */
-  isStillValid: (user: User) => boolean;
+  isStillValid: (user: User, tx: Transaction) => boolean | Promise<boolean>;
   /** The failure to report if `isStillValid` returns false. */
   failure: SignInFailure;
+  /** Called once the session is open. A single-use proof is spent here, so that it can be repeated with a code. */
+  onOpened?: (tx: Transaction, sessionId: string) => Promise<void>;
+  provider?: Pick<Provider, 'id' | 'name'>;
+  /** When the user proved who they are, if that was before this sign-in. */
+  provedAt?: number;
+  /** The proof may rest on an older sign-in elsewhere, so it gives no sudo. */
+  isStale?: boolean;
+  /** From the operator, who may let anyone in: no second factor or policy applies. */
+  isRescue?: boolean;
 }
 
 /** Everything about a sign-in request except its first factor. */
-export interface SignInContext {
+export interface SignInContext extends SecondFactorFields {
   tenant: Tenant;
   source: RequestSource;
-  /** A TOTP or recovery code, if one was sent. */
-  code?: string | null;
+  enrolment?: EnrolmentDto;
   deviceTokens: string[];
   deviceId?: string | null;
   deviceName?: string | null;
@@ -38,7 +59,7 @@ export interface SignInContext {
   replacedRefreshToken: string | undefined;
 }
 
-export type SignedIn = Tokens & { deviceToken: string };
+export type SignedIn = Tokens & { deviceToken: string; recoveryCodes?: string[] };
 
 /** Maps the failure reason in the audit log to the error code that the caller gets. */
 const FAILURES = {
@@ -47,7 +68,13 @@ const FAILURES = {
   unverified_email: 'invalid_credentials',
   account_disabled: 'account_disabled',
   password_reset_required: 'password_reset_required',
+  /** After a proof that needs no address, which so cannot be used to enumerate accounts. */
+  unconfirmed_address: 'email_not_verified',
   wrong_code: 'invalid_code',
+  wrong_passkey: 'invalid_passkey',
+  stale_provider_proof: 'request_expired',
+  stale_link: 'invalid_link',
+  provider_required: 'provider_required',
 } satisfies Record<string, ErrorCode>;
 
 export type SignInFailure = keyof typeof FAILURES;
@@ -56,10 +83,13 @@ export type SignInFailure = keyof typeof FAILURES;
 @Injectable()
 export class SignInService {
   private readonly outcomes: Counter<'outcome'>;
+  private readonly methods: Counter<'method'>;
 
   constructor(
     private readonly users: UserRepository,
-    private readonly totp: TotpService,
+    private readonly secondFactor: SecondFactorService,
+    private readonly enrolment: EnrolmentService,
+    private readonly waysIn: WaysInService,
     private readonly devices: KnownDeviceService,
     private readonly anomalies: SignInAnomalyService,
     private readonly locks: UserLockService,
@@ -70,6 +100,11 @@ export class SignInService {
     metrics: MetricsService,
   ) {
     this.outcomes = metrics.counter('sign_ins_total', 'Sign-ins, by outcome', ['outcome']);
+    this.methods = metrics.counter(
+      'sign_in_methods_total',
+      'Sessions opened by a sign-in, by first factor',
+      ['method'],
+    );
   }
 
   /**
@@ -88,23 +123,41 @@ export class SignInService {
 
   /** Checks the account's state and second factor, remembers the device, and opens the session. */
   async complete(user: User, proof: SignInProof, context: SignInContext): Promise<SignedIn> {
+    // A refusal is returned and not thrown, so that a code that was consumed stays consumed.
     const result = await this.locks.hold(refOf(user), async (tx) => {
       const current = await this.users.find(refOf(user), tx);
-      if (!current || !proof.isStillValid(current)) return proof.failure;
+      if (!current || !(await proof.isStillValid(current, tx))) return proof.failure;
       if (current.disabled) return 'account_disabled';
-      if (current.passwordResetRequired) return 'password_reset_required';
 
       const devices = await this.devices.of(refOf(current), tx);
-      const secondFactor = await this.checkSecondFactor(tx, current, devices, context);
-      if (secondFactor === 'wrong_code') return secondFactor;
-      const methods = [proof.method, ...secondFactor];
-      return this.openSession(tx, current, devices, methods, context);
+      if (proof.isRescue) return this.openSession(tx, current, devices, proof, [], context);
+      if (current.passwordResetRequired) return 'password_reset_required';
+      if (context.tenant.policy.requireVerifiedEmail && !current.emailVerified)
+        return 'unconfirmed_address';
+      const exclusion = await this.waysIn.exclusionOf(current, proof.provider?.id, tx);
+      if (exclusion) return exclusion;
+
+      const second = await this.checkSecondFactor(tx, current, proof.method, devices, context);
+      if (typeof second === 'string' || second instanceof ApiError) return second;
+      const opened = await this.openSession(tx, current, devices, proof, second.methods, context);
+      return { ...opened, recoveryCodes: second.recoveryCodes };
     });
-    return typeof result === 'string' ? this.fail(result, user, context) : result;
+    if (typeof result === 'string') return this.fail(result, user, context);
+    if (!(result instanceof ApiError)) {
+      this.methods.inc({ method: proof.method });
+      return result;
+    }
+    if (result.code === 'provider_required') return this.fail(result.code, user, context, result);
+    throw result;
   }
 
   /** Records a failed sign-in, and throws its error. */
-  async fail(reason: SignInFailure, user: User | null, context: SignInContext): Promise<never> {
+  async fail(
+    reason: SignInFailure,
+    user: User | null,
+    context: SignInContext,
+    error = new ApiError(FAILURES[reason]),
+  ): Promise<never> {
     await this.audit.recordStandalone({
       type: 'login.failed',
       tenantId: context.tenant.id,
@@ -113,41 +166,50 @@ export class SignInService {
       by: byUser({ userId: null, source: context.source }),
       details: { reason },
     });
-    throw new ApiError(FAILURES[reason]);
+    throw error;
   }
 
-  /**
-   * Resolves to the second-factor method used. The list is empty if the account has no second
-   * factor, or if a trusted device sent no code.
-   */
+  /** Resolves to the methods used beside the first factor. There are none if none was needed. */
   private async checkSecondFactor(
     tx: Transaction,
     user: User,
+    first: AuthMethod,
     devices: KnownDevice[],
-    { code, deviceTokens, source }: SignInContext,
-  ): Promise<AuthMethod[] | 'wrong_code'> {
-    if (!user.totpSecret) return [];
-    const known = recogniseDevice(devices, deviceTokens);
-    if (!code) {
-      if (known && isTrusted(known.device, this.clock.now())) return [];
-      throw new ApiError('mfa_required');
-    }
+    context: SignInContext,
+  ): Promise<Enrolled | SignInFailure | ApiError> {
+    const { tenant, source, enrolment } = context;
     const by = byUser({ userId: user.id, source });
-    const method = await this.totp.verifyAndConsume(
+    const known = recogniseDevice(devices, context.deviceTokens);
+    const from = known ? 'known device' : 'stranger';
+    const methods = enrolment
+      ? this.enrolment.open(user, enrolment).proved
+      : await this.secondFactor.verify(tx, tenant, user, context, { from, by });
+    if (typeof methods === 'string') return methods;
+
+    const isOnTrusted = Boolean(known && isTrusted(known.device, this.clock.now()));
+    const step = await this.secondFactor.nextStep(
       tx,
+      tenant,
       user,
-      code,
-      known ? 'known device' : 'stranger',
-      by,
+      [first, ...methods],
+      isOnTrusted,
     );
-    return method ? [method] : 'wrong_code';
+    if (enrolment) {
+      if (step !== 'enrol') return new ApiError('request_expired');
+      const enrolled = await this.enrolment.accept(tx, tenant, user, enrolment, by);
+      return { ...enrolled, methods: [...methods, ...enrolled.methods] };
+    }
+    if (step === 'enrol') return this.enrolment.offer(tenant, user, methods);
+    if (step === 'done') return { methods };
+    return new ApiError(step === 'code' ? 'mfa_required' : 'passkey_required');
   }
 
   private async openSession(
     tx: Transaction,
     user: User,
     devices: KnownDevice[],
-    methods: AuthMethod[],
+    proof: SignInProof,
+    secondFactors: AuthMethod[],
     context: SignInContext,
   ): Promise<SignedIn> {
     const {
@@ -165,21 +227,29 @@ export class SignInService {
     const { ipAddress } = source;
     const anomalies = await this.anomalies.assess(tx, user, devices, { ipAddress, at, device });
     await this.signOut.logOutReplacedCookie(tx, replacedRefreshToken, source);
-    const usedSecondFactor = methods.length > 1;
+    const methods = [proof.method, ...secondFactors];
+    const times = Object.fromEntries(methods.map((method) => [method, at.getTime()]));
     const opened = await this.sessionCreation.open(tx, {
       tenant,
       userId: user.id,
       kind: 'account',
-      authMethods: Object.fromEntries(methods.map((method) => [method, at.getTime()])),
+      authMethods: { ...times, [proof.method]: proof.provedAt ?? at.getTime() },
+      openedWith: { methods, provider: proof.provider?.name },
       deviceId,
       deviceName,
       knownDeviceId: device.id,
-      // A trusted device may skip the second factor, but then gets no sudo.
-      withSudo: !user.totpSecret || usedSecondFactor,
+      withSudo: givesSudo(user, proof, methods),
       by,
     });
+    await proof.onOpened?.(tx, opened.sessionId);
     const event = { type: 'session.anomaly', ...ref, sessionId: opened.sessionId, at, by } as const;
     await this.audit.record(tx, ...anomalies.map((details) => ({ ...event, details })));
     return { ...opened, deviceToken: token };
   }
+}
+
+/** A trusted device may skip the second factor, but then gets no sudo. */
+function givesSudo(user: User, proof: SignInProof, methods: AuthMethod[]): boolean {
+  if (proof.isRescue || methods.includes('passkey')) return true;
+  return !proof.isStale && (!user.totpSecret || methods.some(isSecondFactor));
 }

@@ -4,6 +4,7 @@ export {
   BUILT_IN_POLICY,
   MAX_JWT_LIFETIME,
   MAX_SESSION_LIFETIME,
+  type Audience,
   type Policy,
   readPolicy,
   TenantConfig,

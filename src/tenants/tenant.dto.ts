@@ -1,5 +1,6 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { Field, MAX_BODY_BYTES, PatternField } from '../platform';
+import { AUDIENCES } from './policy/policy';
 import { SLUG } from './tenant.entity';
 
 /** Room for a scheme, the longest host name and a port. */
@@ -14,7 +15,10 @@ export class NewTenantDto {
  * Documents a field without validating it. Its range may depend on another field, so
  * `changeOverrides` validates the policy as a whole.
  */
-function PolicyField(example: string | number | boolean, choices?: string[]): PropertyDecorator {
+function PolicyField(
+  example: string | number | boolean,
+  choices?: readonly string[],
+): PropertyDecorator {
   const type = typeof example === 'number' ? 'integer' : (typeof example as 'string' | 'boolean');
   const description = choices?.map((choice) => `\`${choice}\``).join(' or ');
   return ApiProperty({ type, example, description, required: false, nullable: true });
@@ -56,5 +60,8 @@ export class PolicyDto {
   @PolicyField(12) password_min_length?: unknown;
   @PolicyField(true) allow_registration?: unknown;
   @PolicyField(false) require_verified_email?: unknown;
+  @PolicyField(true) allow_passwords?: unknown;
+  @PolicyField('nobody', AUDIENCES) require_second_factor?: unknown;
+  @PolicyField('nobody', AUDIENCES) require_passkey?: unknown;
   @OriginsField() cors_origins?: unknown;
 }

@@ -33,6 +33,14 @@ export function isValidEmail(email: string): boolean {
   );
 }
 
+/** An address from another system in its stored form, or null if it is not an address. */
+export function usableEmail(value: unknown): string | null {
+  if (typeof value !== 'string' || value.length > MAX_EMAIL_LENGTH || !value.isWellFormed())
+    return null;
+  const email = tidyEmail(normaliseEmail(value));
+  return isValidEmail(email) ? email : null;
+}
+
 export function withoutInvisibles(text: string): string {
   return text.replace(INVISIBLE, '').trim().normalize('NFC');
 }

@@ -24,10 +24,11 @@ export function EmailSearchField(description?: string): PropertyDecorator {
   return TextField({ max: MAX_EMAIL_LENGTH, optional: true, read: normaliseEmail, description });
 }
 
-export function PasswordField(): PropertyDecorator {
+export function PasswordField({ optional = false } = {}): PropertyDecorator {
   // Normalised, because keyboards differ in whether é is one code point or two.
   return TextField({
     max: 256,
+    optional,
     read: (text) => text.normalize('NFC'),
     example: 'correct horse battery',
   });
@@ -44,7 +45,10 @@ export class UserDto {
   @ApiProperty() email_verified!: boolean;
   @TextOrNull('Ada Lovelace') name!: string | null;
   @ApiProperty({ type: [String] }) groups!: string[];
+  @ApiProperty({ type: [String], description: 'From providers. They count as `groups` do.' })
+  provider_groups!: string[];
   @ApiProperty({ enum: ROLES }) role!: string;
+  @ApiProperty() has_password!: boolean;
   @ApiProperty() mfa_enabled!: boolean;
   @ApiProperty({ type: 'integer', required: false, description: 'Only while `mfa_enabled`.' })
   recovery_codes_remaining?: number;
@@ -58,7 +62,9 @@ export class UserDto {
       email_verified: emailVerified,
       name: user.name,
       groups: user.groups,
+      provider_groups: user.providerGroups,
       role,
+      has_password: user.passwordHash !== null,
       mfa_enabled: totpSecret !== null,
       recovery_codes_remaining: recoveryCodes?.length,
       created_at: createdAt,

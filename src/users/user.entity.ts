@@ -68,3 +68,8 @@ export const NO_SECOND_FACTOR = {
 export function refOf({ tenantId, id }: User): UserRef {
   return { tenantId, userId: id };
 }
+
+/** The groups that apps see, and that decide which of them the user may sign in to. */
+export function groupsOf({ groups, providerGroups }: User): string[] {
+  return [...new Set([...groups, ...providerGroups])];
+}

@@ -44,7 +44,7 @@ export class UsersService {
   /** Builds an account without storing it, since hashing is too slow to do in a transaction. */
   async draft(
     { id: tenantId, policy }: Tenant,
-    { email, password }: CredentialsDto,
+    { email, password }: { email: string; password?: string },
   ): Promise<User> {
     return {
       id: randomUUID(),
@@ -54,7 +54,7 @@ export class UsersService {
       name: null,
       groups: [],
       providerGroups: [],
-      passwordHash: await this.passwords.hashNew(password, policy),
+      passwordHash: password === undefined ? null : await this.passwords.hashNew(password, policy),
       passwordChangedAt: null,
       passwordResetRequired: false,
       role: 'user',

@@ -9,6 +9,7 @@ import { BareSessionDto, isLive, SessionRepository } from '../../sessions';
 import { ReceiptService, SignOutDto } from '../../sign-outs';
 import { UserDto, UsersService } from '../../users';
 import type { ExportDto } from '../account.dto';
+import { SignInMethodRegistry } from '../recovery/sign-in-method.registry';
 import { ExportLimiterService } from './export-limiter.service';
 import { mapBatches, type Streamed, streamJson } from './stream-json';
 
@@ -19,6 +20,7 @@ export class AccountExportService {
     private readonly sessions: SessionRepository,
     private readonly receipts: ReceiptService,
     private readonly devices: KnownDeviceService,
+    private readonly methods: SignInMethodRegistry,
     private readonly links: MailLinkRepository,
     private readonly geolocation: GeolocationService,
     private readonly limiter: ExportLimiterService,
@@ -48,6 +50,7 @@ export class AccountExportService {
     return {
       exported_at: now,
       user: { ...UserDto.from(user), countries: user.countries ?? [] },
+      ...(await this.methods.list(user)),
       sessions: mapBatches(this.sessions.allOf(caller), (session) => ({
         ...BareSessionDto.bare(session, caller.sessionId, isOnTrusted(session.knownDeviceId)),
         parent_session_id: session.parentId,

@@ -1,17 +1,26 @@
 import { Injectable } from '@nestjs/common';
-import { AuditService, byUser } from '../../audit';
+import { AuditService, byUser, type Initiator } from '../../audit';
 import { KnownDeviceService } from '../../devices';
 import { AccountMailService, type MailLink, MailLinkService } from '../../mail';
-import { Clock, type RequestSource, withMinimumDuration } from '../../platform';
+import {
+  ApiError,
+  Clock,
+  type RequestSource,
+  type Transaction,
+  withMinimumDuration,
+} from '../../platform';
 import { SessionEndService } from '../../sessions';
-import { type Tenant, TenantCacheService } from '../../tenants';
+import { type Policy, type Tenant, TenantCacheService } from '../../tenants';
 import {
   PasswordHashService,
   refOf,
+  type User,
   UserLockService,
   UserRepository,
   UsersService,
 } from '../../users';
+import { type CredentialListDto, hasPasskeyOrProvider } from '../credential-list.dto';
+import type { ResetLinkDto, ResetPasswordDto } from './recovery.dto';
 import { SignInMethodRegistry } from './sign-in-method.registry';
 
 @Injectable()
@@ -59,18 +68,36 @@ export class PasswordResetService {
     });
   }
 
+  /** What the link's page shows. It lists what would still sign in, so that a thief's can be removed. */
+  async describe(token: string): Promise<ResetLinkDto> {
+    const link = await this.links.find(token, 'reset');
+    const { slug, policy } = await this.tenants.byId(link.tenantId);
+    const user = await this.accounts.get(link);
+    const kept = user.emailVerified
+      ? await this.registry.list(user)
+      : { passkeys: [], identities: [] };
+    return {
+      email: link.email,
+      tenant: slug,
+      takes_password: takesPassword(policy, kept),
+      ...kept,
+    };
+  }
+
   /**
-   * Sets the new password. Resolves to a device token, so that the next sign-in comes from a known
-   * device: it avoids the address's lockout and raises no new-device alert.
+   * Sets the new password, or drops the old one. The device token makes the next sign-in come from
+   * a known device: it avoids the address's lockout and raises no new-device alert.
    */
   async reset(
     link: MailLink,
-    password: string,
+    { new_password: password, remove = [] }: ResetPasswordDto,
     source: RequestSource,
     deviceTokens: string[],
-  ): Promise<string> {
+  ): Promise<{ deviceToken: string; linkToken: string | undefined }> {
     const { policy } = await this.tenants.byId(link.tenantId);
-    const passwordHash = await this.passwords.hashNew(password, policy);
+    if (password !== undefined && !policy.allowPasswords) throw new ApiError('passwords_disabled');
+    const passwordHash =
+      password === undefined ? null : await this.passwords.hashNew(password, policy);
 
     return this.links.consume(link, async (tx, user) => {
       const [ref, at, by] = [refOf(user), this.clock.now(), byUser({ userId: user.id, source })];
@@ -81,18 +108,52 @@ export class PasswordResetService {
         emailVerified: true,
       });
       await this.links.voidPending(tx, user);
-      await this.audit.record(tx, { type: 'user.password_reset', ...ref, at, by });
+      const type = passwordHash ? 'user.password_reset' : 'user.recovered';
+      await this.audit.record(tx, { type, ...ref, at, by });
       await this.sessionEnd.end(tx, ref, 'password_changed', by);
 
-      if (!user.emailVerified) {
-        // The address was unconfirmed, so a stranger may have registered it (pre-hijacking). Remove
-        // what they set up, so that it cannot lock the real owner out.
-        for (const method of this.registry.methods) await method.removeUnproven?.(tx, user, by);
-        await this.devices.forgetAll(tx, ref);
+      if (user.emailVerified) await this.removeChosen(tx, user, remove, by);
+      else await this.removeUnproven(tx, user, by);
+      if (!passwordHash && policy.allowPasswords) {
+        if (!hasPasskeyOrProvider(await this.registry.list(user, tx)))
+          throw ApiError.invalid({ field: 'new_password', message: 'is required' });
       }
+
       const devices = await this.devices.of(ref, tx);
-      return (await this.devices.remember(tx, ref, devices, { tokens: deviceTokens, source, at }))
-        .token;
+      const visit = { tokens: deviceTokens, source, at };
+      return {
+        deviceToken: (await this.devices.remember(tx, ref, devices, visit)).token,
+        linkToken: policy.allowPasswords
+          ? undefined
+          : await this.links.issueToken(tx, 'sign-in', user, at),
+      };
     });
   }
+
+  private async removeChosen(
+    tx: Transaction,
+    user: User,
+    ids: string[],
+    by: Initiator,
+  ): Promise<void> {
+    const { identities } = await this.registry.list(user, tx);
+    // Otherwise someone who has left the company could get back in with their mailbox.
+    if (identities.some(({ id, is_exclusive: isExclusive }) => isExclusive && ids.includes(id)))
+      throw new ApiError('provider_required');
+    await this.registry.removeListed(tx, user, ids, by);
+  }
+
+  /**
+   * A stranger may have registered an unconfirmed address (pre-hijacking). What they set up must
+   * neither let them back in nor lock the real owner out.
+   */
+  private async removeUnproven(tx: Transaction, user: User, by: Initiator): Promise<void> {
+    for (const method of this.registry.methods) await method.removeUnproven?.(tx, user, by);
+    await this.registry.removeAllListed(tx, user, by);
+    await this.devices.forgetAll(tx, refOf(user));
+  }
+}
+
+function takesPassword({ allowPasswords }: Policy, { identities }: CredentialListDto): boolean {
+  return allowPasswords && !identities.some(({ is_exclusive: isExclusive }) => isExclusive);
 }

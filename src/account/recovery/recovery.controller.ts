@@ -9,6 +9,7 @@ import { EmailDto } from '../account.dto';
 import { EmailChangeService } from '../email-change.service';
 import { PasswordResetService } from './password-reset.service';
 import {
+  AddressConfirmedDto,
   LinkDto,
   LinkUsedDto,
   PasswordResetDto,
@@ -43,15 +44,21 @@ export class RecoveryController {
 
   @Post('email/verify')
   @Public()
-  @Route('Confirm an address, or a change of address', LinkUsedDto, {
+  @Route('Confirm an address, or a change of address', AddressConfirmedDto, {
+    description:
+      "Send the account's access token, if there is one. Without it, a first confirmation removes the account's passkeys and identities, since a stranger may have added them.",
     errors: ['invalid_link', 'email_taken'],
   })
   async verify(
     @Body() { token }: LinkDto,
     @CurrentSource() source: RequestSource,
-  ): Promise<LinkUsedDto> {
-    const { slug } = await this.tenants.byId(await this.emailChange.confirm(token, source));
-    return { message: 'Address confirmed.', tenant: slug };
+    @CurrentReply() { request }: FastifyReply,
+  ): Promise<AddressConfirmedDto> {
+    const { authorization } = request.headers;
+    const { tenantId, hasRemoved } = await this.emailChange.confirm(token, source, authorization);
+    const { slug } = await this.tenants.byId(tenantId);
+    const removal = hasRemoved && { credentials_removed: true };
+    return { message: 'Address confirmed.', tenant: slug, ...removal };
   }
 
   @Post('password/forgot')
@@ -71,34 +78,42 @@ export class RecoveryController {
   @Route('Whose password a reset link would change; the link is not spent', ResetLinkDto, {
     errors: ['invalid_link'],
   })
-  async checkReset(@Body() { token }: LinkDto): Promise<ResetLinkDto> {
-    const { email, tenantId } = await this.links.find(token, 'reset');
-    return { email, tenant: (await this.tenants.byId(tenantId)).slug };
+  checkReset(@Body() { token }: LinkDto): Promise<ResetLinkDto> {
+    return this.passwordReset.describe(token);
   }
 
   @Post('password/reset')
   @Public()
   @Route('Choose a new password, ending every session', PasswordResetDto, {
-    errors: ['invalid_link', 'weak_password', 'origin_not_allowed'],
+    description:
+      'Without `new_password` the account is left with none, and needs a passkey or a provider.',
+    errors: [
+      'invalid_link',
+      'weak_password',
+      'passwords_disabled',
+      'provider_required',
+      'origin_not_allowed',
+    ],
   })
   async reset(
-    @Body() { token, new_password: password, transport }: ResetPasswordDto,
+    @Body() request: ResetPasswordDto,
     @CurrentSource() source: RequestSource,
     @CurrentReply() reply: FastifyReply,
   ): Promise<PasswordResetDto> {
-    const link = await this.links.find(token, 'reset');
+    const link = await this.links.find(request.token, 'reset');
     const tenant = await this.tenants.byId(link.tenantId);
-    const jar = this.cookies.jarFor(transport, tenant, reply);
-    const deviceToken = await this.passwordReset.reset(
+    const jar = this.cookies.jarFor(request.transport, tenant, reply);
+    const { deviceToken, linkToken } = await this.passwordReset.reset(
       link,
-      password,
+      request,
       source,
       jar?.deviceTokens ?? [],
     );
     const body = {
-      message: 'Password changed. Sign in with it.',
+      message: request.new_password ? 'Password changed. Sign in with it.' : 'Account recovered.',
       tenant: tenant.slug,
       device_token: deviceToken,
+      link_token: linkToken,
     };
     return jar?.moveTokensToCookies(body) ?? body;
   }

@@ -50,9 +50,9 @@ export class TakeoverRecoveryService {
         second_factor_removed: false,
         recovery_codes_removed: false,
       };
-      // `PasswordChangeService` forces a reset, and `TotpEnrolmentService` removes a thief's factor.
+      // `PasswordChangeService` locks every method until a reset. The others remove a thief's additions.
       for (const method of this.registry.methods) {
-        Object.assign(details, await method.undoSince(tx, user, link.createdAt));
+        Object.assign(details, await method.undoSince?.(tx, user, link.createdAt));
       }
       await this.audit.record(tx, { type: 'user.disowned', ...ref, at, by, details });
       await this.mail.send(tx, 'resetAfterDisowning', { ...user, ...changes }, { at, by });

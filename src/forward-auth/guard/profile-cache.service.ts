@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { ApiError, Database, withDeadline } from '../../platform';
 import { RevocationMirrorService } from '../../sessions';
-import { type UserRef, UserRepository } from '../../users';
+import { groupsOf, type UserRef, UserRepository } from '../../users';
 import { type ChangeCursor, ProfileChangeRepository } from './profile-change.repository';
 
 const CACHE_SIZE = 50_000;
@@ -47,7 +47,7 @@ export class ProfileCacheService {
     const profile = {
       email: asHeader(user.emailVerified ? user.email : ''),
       name: asHeader(user.name ?? ''),
-      groups: asHeader(user.groups.join(',')),
+      groups: asHeader(groupsOf(user).join(',')),
     };
     // Don't cache a read that raced with a poll: the poll may have reported a later change.
     if (version === this.version) this.cache.set(ref.userId, profile);

@@ -97,6 +97,9 @@ function extraFactsOf({ name, event, sessions }: Alert): Fact[] {
   if (event.type === 'user.recovery_code_used') {
     return [['Recovery codes left', String(event.details.remaining)]];
   }
+  if (event.type === 'user.identity_linked' || event.type === 'user.identity_unlinked') {
+    return event.details.provider_id ? [['Provider', event.details.provider_id]] : [];
+  }
   const facts = sessions
     .slice(0, MAX_SESSIONS_NAMED)
     .map((session): Fact =>

@@ -1,7 +1,16 @@
 import { Column, Entity, ForeignKey, Index, PrimaryGeneratedColumn } from 'typeorm';
 import { User } from '../../users';
 
-export type LinkPurpose = 'confirm' | 'change-address' | 'reset' | 'disown';
+export type LinkPurpose =
+  | 'confirm'
+  | 'change-address'
+  | 'reset'
+  | 'disown'
+  | 'sudo'
+  /** Not mailed: it follows a reset in a tenant that has no passwords. */
+  | 'sign-in'
+  /** Not mailed: the command line prints it, to let a locked-out user in. */
+  | 'rescue';
 
 /** A single-use link sent by mail. The row is deleted when the link is used or voided. */
 @Entity('mail_links')

@@ -16,6 +16,10 @@ export class MailLinkRepository {
     return this.links.findOneBy({ tokenHash, purpose: In(purposes), expiresAt: MoreThan(now) });
   }
 
+  isPending(tx: Transaction, { seq }: MailLink): Promise<boolean> {
+    return tx.join(this.links).existsBy({ seq });
+  }
+
   findAllOf(tx: Transaction, userId: string): Promise<MailLink[]> {
     return tx.join(this.links).findBy({ userId });
   }

@@ -4,6 +4,7 @@ import {
   Clock,
   DAY,
   HOUR,
+  MINUTE,
   plus,
   randomToken,
   sha256,
@@ -19,7 +20,13 @@ const KINDS: Record<LinkPurpose, { page: string; lifetime: number }> = {
   'change-address': { page: '/verify-email', lifetime: DAY },
   reset: { page: '/reset-password', lifetime: HOUR },
   disown: { page: '/disown', lifetime: 7 * DAY },
+  sudo: { page: '/confirm', lifetime: 15 * MINUTE },
+  'sign-in': { page: '/sign-in-link', lifetime: 15 * MINUTE },
+  rescue: { page: '/sign-in-link', lifetime: 15 * MINUTE },
 };
+
+/** The links that give access to the account. */
+const PENDING: LinkPurpose[] = ['reset', 'change-address', 'sudo', 'sign-in', 'rescue'];
 
 @Injectable()
 export class MailLinkService {
@@ -33,12 +40,17 @@ export class MailLinkService {
 
   /** The token goes in the fragment, which no browser or mail scanner sends to a server. */
   async issue(tx: Transaction, purpose: LinkPurpose, user: User, at: Date): Promise<string> {
+    const token = await this.issueToken(tx, purpose, user, at);
+    return `${await this.urls.pageOf(user, KINDS[purpose].page)}#token=${token}`;
+  }
+
+  async issueToken(tx: Transaction, purpose: LinkPurpose, user: User, at: Date): Promise<string> {
     const { id: userId, tenantId, email, emailVerified } = user;
-    const { page, lifetime } = KINDS[purpose];
+    const { lifetime } = KINDS[purpose];
     const token = randomToken();
     const link = { tenantId, userId, purpose, email, emailVerified, tokenHash: sha256(token) };
     await this.links.insert(tx, { ...link, createdAt: at, expiresAt: plus(at, lifetime) });
-    return `${await this.urls.pageOf(user, page)}#token=${token}`;
+    return token;
   }
 
   /** Looks up a valid link without consuming it. Throws `invalid_link` if there is none. */
@@ -65,7 +77,7 @@ export class MailLinkService {
    * could void them by making such a change.
    */
   voidPending(tx: Transaction, user: User): Promise<void> {
-    return this.void(tx, user, 'reset', 'change-address');
+    return this.void(tx, user, ...PENDING);
   }
 
   /**
@@ -73,7 +85,7 @@ export class MailLinkService {
    * disables an account because it was taken over, and only that link restores the owner's address.
    */
   voidAllButAlerts(tx: Transaction, user: User): Promise<void> {
-    return this.void(tx, user, 'reset', 'change-address', 'confirm');
+    return this.void(tx, user, ...PENDING, 'confirm');
   }
 
   void(tx: Transaction, { id }: User, ...purposes: LinkPurpose[]): Promise<void> {

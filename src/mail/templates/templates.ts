@@ -68,6 +68,15 @@ export const TEMPLATES = {
     lead: 'Someone has tried to register this address, which already has an account.',
     advice: 'If this was you, sign in, or choose a new password. Otherwise, ignore this mail.',
   },
+  sudoLink: {
+    subject: 'Confirm that it is you',
+    lead: 'Someone who is signed in to your account wants to make a sensitive change.',
+    advice:
+      'If this was you, open the link in the same browser. If not, sign out your other devices.',
+    label: 'It is me',
+    link: 'sudo',
+    note: 'The link works once, for 15 minutes, and only in a browser that is signed in.',
+  },
 
   newDevice: alert(
     'Sign-in from a new device',
@@ -81,6 +90,22 @@ export const TEMPLATES = {
     'Your password was changed',
     'Your password was changed, and your devices were signed out.',
   ),
+  passwordAdded: alert('A password was added', 'A password can now sign in to your account.'),
+  passwordRemoved: alert('Your password was removed', 'Your password no longer signs you in.'),
+  recovered: alert(
+    'Your account was recovered',
+    'A reset link was used. Your account now has no password, and your devices were signed out.',
+  ),
+  passkeyAdded: alert('A passkey was added', 'A new passkey can now sign in to your account.'),
+  passkeyRemoved: alert('A passkey was removed', 'One of your passkeys no longer signs you in.'),
+  identityLinked: alert(
+    'A provider was linked',
+    'An account at another service can now sign in to yours.',
+  ),
+  identityUnlinked: alert(
+    'A provider was unlinked',
+    'An account at another service no longer signs you in.',
+  ),
   addressChanged: alert(
     'Your e-mail address was changed',
     'Your account was moved from this address to another.',
@@ -91,7 +116,7 @@ export const TEMPLATES = {
   ),
   secondFactorOff: alert(
     'Your second factor was changed',
-    'Your second factor was switched off. Signing in now takes only your password.',
+    'Your second factor was switched off. Signing in no longer takes a code.',
   ),
   recoveryCodeUsed: alert(
     'A recovery code was used',

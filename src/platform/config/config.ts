@@ -1,8 +1,9 @@
 import envPaths from 'env-paths';
 import { existsSync } from 'node:fs';
+import { isIP } from 'node:net';
 import { DAY, HOUR, MINUTE, SECOND } from '../clock';
 import { type Network, parseNetwork } from '../http/ip-address';
-import { outboundTarget, type OutboundTarget } from '../outbound/outbound-rule';
+import { hostOf, outboundTarget, type OutboundTarget } from '../outbound/outbound-rule';
 import { postgresUrl, redisUrl, smtpUrl } from './connection-urls';
 import { embeddedDataIn, generatedKeyIn } from './data-paths';
 import {
@@ -30,6 +31,8 @@ export abstract class Config {
    * False when `publicUrl` defaulted to localhost and the port, so it may differ between starts.
    */
   abstract readonly isPublicUrlSet: boolean;
+  /** WebAuthn's relying party id. Undefined if `publicUrl` has an IP address, which cannot be one. */
+  abstract readonly passkeyRpId: string | undefined;
   abstract readonly databaseUrl: string | undefined;
   /** Set when `DATABASE_URL_FILE` is in effect. */
   abstract readonly databaseUrlFile: SecretSource | undefined;
@@ -75,6 +78,17 @@ const publicUrl = url(
   ({ href }) => /^https?:\/\/[^@?#]+$/.test(href),
 );
 
+function domainOf(host: string): Format<string> {
+  return {
+    takes: `the host name of PUBLIC_URL (${host}) or a domain above it, and never an IP address`,
+    parse: (text) => {
+      const domain = text.toLowerCase();
+      const isParent = domain.includes('.') && host.endsWith(`.${domain}`);
+      return !isIP(host) && (domain === host || isParent) ? domain : undefined;
+    },
+  };
+}
+
 export function readPlatformConfig(reader: SettingsReader): Config {
   const { faults } = reader;
   const read = reader.read.bind(reader);
@@ -82,6 +96,7 @@ export function readPlatformConfig(reader: SettingsReader): Config {
   const port = read('PORT', integer(1, 65_535), 3000);
   const givenUrl = read('PUBLIC_URL', publicUrl, undefined);
   const base = new URL(givenUrl ?? `http://localhost:${port}`);
+  const host = hostOf(base);
   const rates = { ...DEFAULT_RATES };
   for (const name of Object.keys(rates) as RateName[]) {
     rates[name] = read(`RATE_LIMIT_${name.toUpperCase()}`, rate, rates[name]);
@@ -101,6 +116,7 @@ export function readPlatformConfig(reader: SettingsReader): Config {
     port,
     publicUrl: base.href.replace(/\/+$/, ''),
     isPublicUrlSet: givenUrl !== undefined,
+    passkeyRpId: read('PASSKEY_RP_ID', domainOf(host), isIP(host) ? undefined : host),
     databaseUrl: database.value,
     databaseUrlFile: database.file,
     redisUrl: reader.readSecret('REDIS_URL', redisUrl),

@@ -9,6 +9,8 @@ interface ApiErrorOptions {
   detail?: string;
   errors?: FieldError[];
   headers?: Record<string, string | number>;
+  /** Further members of the problem document. */
+  members?: object;
   cause?: unknown;
 }
 
@@ -20,8 +22,10 @@ export class ApiError extends Error {
   readonly detail: string;
   readonly errors: FieldError[] | undefined;
   readonly headers: Record<string, string | number>;
+  readonly members: object | undefined;
 
-  constructor(code: ErrorCode, { detail, errors, headers = {}, cause }: ApiErrorOptions = {}) {
+  constructor(code: ErrorCode, options: ApiErrorOptions = {}) {
+    const { detail, errors, headers = {}, members, cause } = options;
     const [status, title, usualDetail] = ERRORS[code];
     super(`${title}. ${detail ?? usualDetail}`, { cause });
     this.code = publicCode(code);
@@ -30,6 +34,7 @@ export class ApiError extends Error {
     this.detail = detail ?? usualDetail;
     this.errors = errors;
     this.headers = headers;
+    this.members = members;
   }
 
   static invalid(...errors: FieldError[]): ApiError {

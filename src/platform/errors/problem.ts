@@ -9,7 +9,7 @@ export interface HttpReply {
 /** Renders an error as RFC 9457 problem details, with the headers that its status requires. */
 export function toProblem(error: ApiError): HttpReply {
   const { status, code, title, detail, errors } = error;
-  const body = JSON.stringify({ status, code, title, detail, errors });
+  const body = JSON.stringify({ status, code, title, detail, errors, ...error.members });
   const headers: HttpReply['headers'] = {
     'Content-Type': 'application/problem+json',
     'Content-Length': Buffer.byteLength(body),
@@ -29,6 +29,7 @@ function challenge({ code }: ApiError): string {
     'invalid_credentials',
     'mfa_required',
     'invalid_code',
+    'invalid_passkey',
   ].includes(code);
   return `Bearer realm="latchkey"${presentedNoToken ? '' : ', error="invalid_token"'}`;
 }

@@ -28,6 +28,16 @@ export const ERROR_SCHEMAS: Schemas = {
           properties: { field: text, message: text },
         },
       },
+      enrolment: {
+        type: 'object',
+        description: 'Only with `enrolment_required`: the factors that may be set up.',
+        required: ['token'],
+        properties: {
+          token: text,
+          totp: { type: 'object', properties: { secret: text, otpauth_uri: text } },
+          passkey: { type: 'object', description: 'Options for `navigator.credentials.create`.' },
+        },
+      },
     },
   },
   OAuthError: {

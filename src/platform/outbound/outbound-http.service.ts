@@ -34,6 +34,7 @@ export interface OutboundRequest {
 
 export interface OutboundReply {
   status: number;
+  contentType: string | undefined;
   body: Buffer;
 }
 
@@ -62,7 +63,8 @@ export class OutboundHttpService {
       // An error after the reply has begun also ends the reply's stream, which reports it.
       request.on('error', () => undefined).end(body);
       const [response] = (await once(request, 'response', { signal })) as [IncomingMessage];
-      return { status: response.statusCode ?? 0, body: await readCapped(response) };
+      const [status = 0, contentType] = [response.statusCode, response.headers['content-type']];
+      return { status, contentType, body: await readCapped(response) };
     } catch (error) {
       if (error instanceof OutboundError) throw error;
       throw new OutboundError(

@@ -3,6 +3,8 @@ import { decomposedLength } from './length-limits';
 
 const MAX_NAME = 100;
 const MAX_GROUP_NAME = 64;
+const MAX_GROUPS = 100;
+const MAX_GROUPS_LENGTH = 2048;
 
 /** Control characters, line breaks, and the marks that override the direction of text. */
 const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\u202A-\u202E\u2066-\u2069]/u;
@@ -15,8 +17,12 @@ function isName(text: string, max: number): boolean {
   return text !== '' && Array.from(text).length <= max && !UNPRINTABLE.test(text);
 }
 
+function isGroupName(text: string): boolean {
+  return isName(text, MAX_GROUP_NAME) && !text.includes(',');
+}
+
 /** The name of a user or an app. Blank text is read as null. */
-export function NameField(example: string): PropertyDecorator {
+export function NameField(example: string, { required = false } = {}): PropertyDecorator {
   return Field(
     {
       schema: { type: String, maxLength: MAX_NAME },
@@ -25,7 +31,7 @@ export function NameField(example: string): PropertyDecorator {
       accepts: (value) => typeof value === 'string' && isName(value, MAX_NAME),
       read: (text) => tidy(text) || null,
     },
-    { nullable: true, example },
+    { nullable: !required, example },
   );
 }
 
@@ -34,9 +40,31 @@ export function GroupsField(description: string): PropertyDecorator {
   return TextListField(
     {
       what: `one line of 1 to ${MAX_GROUP_NAME} characters with no comma`,
-      accepts: (text) => isName(text, MAX_GROUP_NAME) && !text.includes(','),
+      accepts: isGroupName,
       read: tidy,
     },
-    { maxItems: 100, maxLength: 2048, optional: true, description, example: ['staff'] },
+    {
+      maxItems: MAX_GROUPS,
+      maxLength: MAX_GROUPS_LENGTH,
+      optional: true,
+      description,
+      example: ['staff'],
+    },
   );
+}
+
+/** For a name from another system, which is left out if it cannot be kept. */
+export function usableName(value: unknown): string | null {
+  const isText = typeof value === 'string' && value.length <= decomposedLength(MAX_NAME);
+  const name = isText ? tidy(value.toWellFormed()) : '';
+  return isName(name, MAX_NAME) ? name : null;
+}
+
+/** The groups from another system that `GroupsField` would take, as far as its limits allow. */
+export function usableGroups(value: unknown): string[] {
+  const names = [value].flat().map((item) => usableName(item) ?? '');
+  let length = -1;
+  return [...new Set(names.filter(isGroupName))]
+    .slice(0, MAX_GROUPS)
+    .filter((name) => (length += name.length + 1) <= MAX_GROUPS_LENGTH);
 }

@@ -16,7 +16,7 @@ import { RevocationMirrorService } from './revocation-mirror.service';
 import { type Revocation, RevocationRepository } from './revocation.repository';
 
 /** These reasons don't suggest a compromise, so the device stays trusted. */
-const HARMLESS_REASONS: EndReason[] = ['logout', 'evicted', 'expired'];
+const HARMLESS_REASONS: EndReason[] = ['logout', 'provider_logout', 'evicted', 'expired'];
 
 /** Only `id` is known of a session whose row is gone. */
 type EndedApp = Pick<EndedSession, 'id'> & Partial<EndedSession>;

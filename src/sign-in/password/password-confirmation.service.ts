@@ -9,8 +9,9 @@ import {
 } from '../../platform';
 import { CallerLockService, type Session } from '../../sessions';
 import { PasswordHashService, type User, UsersService } from '../../users';
+import { WaysInService } from '../ways-in.service';
 
-type UnderLock = <T>(
+export type UnderLock = <T>(
   work: (tx: Transaction, user: User, session: Session) => Promise<T>,
 ) => Promise<T>;
 
@@ -20,6 +21,7 @@ export class PasswordConfirmationService {
   constructor(
     private readonly users: UsersService,
     private readonly passwords: PasswordHashService,
+    private readonly waysIn: WaysInService,
     private readonly lock: CallerLockService,
     private readonly limits: FailureLimitService,
     private readonly audit: AuditService,
@@ -32,7 +34,9 @@ export class PasswordConfirmationService {
    * so that guesses from a stolen session cannot lock the owner out.
    */
   async check(caller: Caller, password: string): Promise<UnderLock> {
-    const { passwordHash } = await this.users.get(caller);
+    const account = await this.users.get(caller);
+    await this.waysIn.assertMayUsePassword(account);
+    const { passwordHash } = account;
     const isRight = await this.limits.limitAttempt('login_failures', caller.sessionId, () =>
       this.passwords.matches(password, passwordHash),
     );

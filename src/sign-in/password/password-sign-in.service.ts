@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { ApiError } from '../../platform';
 import { type CredentialsDto, PasswordHashService, UserRepository } from '../../users';
 import {
   type SignedIn,
@@ -28,6 +29,7 @@ export class PasswordSignInService {
     context: SignInContext,
   ): Promise<SignedIn> {
     const { tenant } = context;
+    if (!tenant.policy.allowPasswords) throw new ApiError('passwords_disabled');
     const user = await this.users.findByEmail(tenant.id, email);
     // An unconfirmed address counts as a failed attempt, to prevent account enumeration by
     // registering an address and then signing in with it.

@@ -17,7 +17,6 @@ export class ProviderSession {
   @ForeignKey(() => Provider, { name: 'provider_sessions_provider' })
   providerId!: string;
 
-  @Column('text') issuer!: string;
   @Column('text') subject!: string;
   /** Null if the provider's ID token had none. */
   @Column('text', { nullable: true }) sid!: string | null;

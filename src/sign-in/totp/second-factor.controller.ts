@@ -44,7 +44,7 @@ export class SecondFactorController {
   @Delete('totp')
   @AccountHolder()
   @Sudo()
-  @Route('Switch the second factor off', MessageDto)
+  @Route('Switch the second factor off', MessageDto, { errors: ['factor_required'] })
   async remove(@CurrentCaller() caller: Caller): Promise<MessageDto> {
     await this.secondFactor.removeOwn(caller);
     return { message: 'The second factor is off.' };

@@ -11,8 +11,9 @@ import {
   type Transaction,
 } from '../../platform';
 import { CallerLockService } from '../../sessions';
-import { DEFAULT_TENANT, TenantCacheService } from '../../tenants';
+import { DEFAULT_TENANT, type Tenant, TenantCacheService } from '../../tenants';
 import { NO_SECOND_FACTOR, refOf, type User, UserRepository, UsersService } from '../../users';
+import { WaysInService } from '../ways-in.service';
 import { TotpService } from './totp.service';
 
 /**
@@ -25,6 +26,7 @@ export class TotpEnrolmentService implements SignInMethod {
     private readonly totp: TotpService,
     private readonly users: UsersService,
     private readonly repository: UserRepository,
+    private readonly waysIn: WaysInService,
     private readonly deviceTrust: DeviceTrustService,
     private readonly lock: CallerLockService,
     private readonly tenants: TenantCacheService,
@@ -42,19 +44,20 @@ export class TotpEnrolmentService implements SignInMethod {
    * a new phone never leaves the account unprotected.
    */
   async begin(caller: Caller): Promise<{ secret: string; uri: string }> {
-    const { slug } = await this.tenants.byId(caller.tenantId);
-    // No port or colons: in an otpauth URI, a colon separates the issuer from the account.
-    const site = new URL(this.config.publicUrl).hostname.replaceAll(':', '');
+    const tenant = await this.tenants.byId(caller.tenantId);
     return this.lock.hold(caller, async (tx) => {
       const user = await this.users.get(caller, tx);
-      const { sealed, ...shown } = this.totp.newSecret(
-        user,
-        slug === DEFAULT_TENANT ? site : `${site} (${slug})`,
-      );
+      const { sealed, ...shown } = this.newSecret(tenant, user);
       await this.repository.update(tx, user, { pendingTotpSecret: sealed });
       await this.audit.record(tx, callerEvent('user.mfa_started', caller, this.clock.now()));
       return shown;
     });
+  }
+
+  newSecret({ slug }: Tenant, user: User): ReturnType<TotpService['newSecret']> {
+    // No port or colons: in an otpauth URI, a colon separates the issuer from the account.
+    const site = new URL(this.config.publicUrl).hostname.replaceAll(':', '');
+    return this.totp.newSecret(user, slug === DEFAULT_TENANT ? site : `${site} (${slug})`);
   }
 
   /** Returns the recovery codes. */
@@ -62,26 +65,40 @@ export class TotpEnrolmentService implements SignInMethod {
     return this.lock.hold(caller, async (tx) => {
       const user = await this.users.get(caller, tx);
       if (!user.pendingTotpSecret) throw new ApiError('mfa_not_started');
-      const step = this.totp.stepOf(user, user.pendingTotpSecret, code);
-      await this.limits.limitAttempt('login_failures', caller.sessionId, () =>
-        Promise.resolve(step !== undefined),
-      );
-      if (step === undefined) throw new ApiError('invalid_code/signed_in');
-
-      const at = this.clock.now();
-      const { shown, stored } = this.totp.newRecoveryCodes(user);
-      await this.repository.update(tx, user, {
-        totpSecret: user.pendingTotpSecret,
-        pendingTotpSecret: null,
-        totpEnabledAt: at,
-        totpLastStep: step,
-        recoveryCodes: stored,
-        recoveryCodesReplacedAt: null,
-      });
-      await this.audit.record(tx, callerEvent('user.mfa_enabled', caller, at));
-      await this.deviceTrust.distrust(tx, refOf(user), byUser(caller), at);
-      return shown;
+      const codes = await this.enable(tx, user, user.pendingTotpSecret, code, byUser(caller));
+      if (!codes) throw new ApiError('invalid_code/signed_in');
+      return codes;
     });
+  }
+
+  /** Returns the recovery codes, or undefined for a wrong code. `tx` must hold the user's lock. */
+  async enable(
+    tx: Transaction,
+    user: User,
+    sealedSecret: Buffer,
+    code: string,
+    by: Initiator,
+  ): Promise<string[] | undefined> {
+    const step = this.totp.stepOf(user, sealedSecret, code);
+    await this.limits.limitAttempt('login_failures', by.sessionId ?? user.id, () =>
+      Promise.resolve(step !== undefined),
+    );
+    if (step === undefined) return undefined;
+
+    const at = this.clock.now();
+    const { shown, stored } = this.totp.newRecoveryCodes(user);
+    await this.repository.update(tx, user, {
+      totpSecret: sealedSecret,
+      pendingTotpSecret: null,
+      totpEnabledAt: at,
+      totpLastStep: step,
+      recoveryCodes: stored,
+      recoveryCodesReplacedAt: null,
+    });
+    const event = { ...refOf(user), sessionId: by.sessionId, at, by };
+    await this.audit.record(tx, { type: 'user.mfa_enabled', ...event });
+    await this.deviceTrust.distrust(tx, refOf(user), by, at);
+    return shown;
   }
 
   /** Returns the new codes. The old ones stop working. */
@@ -102,9 +119,11 @@ export class TotpEnrolmentService implements SignInMethod {
   }
 
   removeOwn(caller: Caller): Promise<void> {
-    return this.lock.hold(caller, async (tx) =>
-      this.remove(tx, await this.users.get(caller, tx), byUser(caller)),
-    );
+    return this.lock.hold(caller, async (tx) => {
+      const user = await this.users.get(caller, tx);
+      await this.remove(tx, user, byUser(caller));
+      if (user.totpSecret) await this.waysIn.assertFactorRemains(tx, user);
+    });
   }
 
   async undoSince(tx: Transaction, user: User, alertedAt: Date): Promise<TakeoverUndo> {

@@ -11,6 +11,10 @@ import {
 } from '../../platform';
 import { corsOrigins } from './cors-origins';
 
+export const AUDIENCES = ['nobody', 'admins', 'everyone'] as const;
+/** Whom a requirement applies to. */
+export type Audience = (typeof AUDIENCES)[number];
+
 /** The rules for a tenant's sessions and accounts. Durations are in milliseconds. */
 export interface Policy {
   accessTokenFormat: 'jwt' | 'opaque';
@@ -29,6 +33,9 @@ export interface Policy {
   passwordMinLength: number;
   allowRegistration: boolean;
   requireVerifiedEmail: boolean;
+  allowPasswords: boolean;
+  requireSecondFactor: Audience;
+  requirePasskey: Audience;
   corsOrigins: string[];
 }
 
@@ -58,10 +65,14 @@ export const BUILT_IN_POLICY: Policy = {
   passwordMinLength: 12,
   allowRegistration: true,
   requireVerifiedEmail: false,
+  allowPasswords: true,
+  requireSecondFactor: 'nobody',
+  requirePasskey: 'nobody',
   corsOrigins: [],
 };
 
 const lifetime = duration(SECOND, MAX_SESSION_LIFETIME);
+const audience = oneOf(...AUDIENCES);
 
 /** Reads one field by its API name. In upper case, that name is also its environment variable. */
 type ReadField = <T>(name: string, format: Format<T>, fallback: T) => T;
@@ -109,6 +120,9 @@ export function readPolicy(read: ReadField, base = BUILT_IN_POLICY): Policy {
     passwordMinLength: read('password_min_length', integer(8, 64), base.passwordMinLength),
     allowRegistration: read('allow_registration', flag(), base.allowRegistration),
     requireVerifiedEmail: read('require_verified_email', flag(), base.requireVerifiedEmail),
+    allowPasswords: read('allow_passwords', flag(), base.allowPasswords),
+    requireSecondFactor: read('require_second_factor', audience, base.requireSecondFactor),
+    requirePasskey: read('require_passkey', audience, base.requirePasskey),
     corsOrigins: read('cors_origins', corsOrigins, base.corsOrigins),
   };
 }

@@ -1,14 +1,9 @@
 import { createRemoteJWKSet, jwtVerify } from 'jose';
 import { randomUUID } from 'node:crypto';
-import { runInThisContext } from 'node:vm';
-import type * as OpenIdClient from 'openid-client';
+import * as openid from 'openid-client';
 import { useApp } from '../../support/test-app';
 import { withoutDatabase } from '../../support/without-database';
 import { basic, type TestClient, TestTenant } from '../../support/tenant';
-
-// It comes only as an ES module, which Node's own `require` can load and Jest's cannot.
-const { createRequire } = runInThisContext(`process.getBuiltinModule('node:module')`);
-const openid: typeof OpenIdClient = createRequire(__filename)('openid-client');
 
 const app = useApp();
 let tenant: TestTenant;
@@ -22,7 +17,7 @@ beforeEach(async () => {
   client = await tenant.client({ client_id: `my-app_${randomUUID()}.web` });
 });
 
-function discover(id: string, authentication: OpenIdClient.ClientAuth) {
+function discover(id: string, authentication: openid.ClientAuth) {
   return openid.discovery(new URL(issuer), id, undefined, authentication, {
     algorithm: 'oauth2',
     execute: [openid.allowInsecureRequests],
@@ -50,7 +45,7 @@ describe.each([
   ['ClientSecretPost', 'jwt'],
   ['ClientSecretBasic', 'opaque'],
 ])('openid-client, with %s and %s tokens', (method, access_token_format) => {
-  let config: OpenIdClient.Configuration;
+  let config: openid.Configuration;
 
   beforeEach(async () => {
     await tenant.setPolicy({ access_token_format });

@@ -1,0 +1,37 @@
+import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Repository } from 'typeorm';
+import { BATCH_SIZE, Database, sha256, type Sql, type Transaction } from '../../platform';
+import { SpentProof } from './spent-proof.entity';
+
+/** Makes values single-use on every node. A `name` is any text that is unique to its value. */
+@Injectable()
+export class SpentProofRepository {
+  constructor(
+    @InjectRepository(SpentProof) private readonly spent: Repository<SpentProof>,
+    private readonly database: Database,
+  ) {}
+
+  isSpent(name: string, sql: Sql = this.database): Promise<boolean> {
+    return sql.join(this.spent).existsBy({ hash: sha256(name) });
+  }
+
+  /** False if it was already spent. */
+  async spend(tx: Transaction, name: string, expiresAt: number): Promise<boolean> {
+    const inserted = await tx.query(
+      'INSERT INTO spent_proofs VALUES ($1, $2) ON CONFLICT DO NOTHING RETURNING hash',
+      [sha256(name), new Date(expiresAt)],
+    );
+    return inserted.length > 0;
+  }
+
+  deleteExpiredBatch(from: Date, to: Date): Promise<{ at: Date }[]> {
+    return this.database.query(
+      `DELETE FROM spent_proofs WHERE hash = ANY(ARRAY(
+         SELECT hash FROM spent_proofs WHERE expires_at BETWEEN $1 AND $2
+         ORDER BY expires_at LIMIT ${BATCH_SIZE} FOR UPDATE SKIP LOCKED
+       )) RETURNING expires_at AS at`,
+      [from, to],
+    );
+  }
+}

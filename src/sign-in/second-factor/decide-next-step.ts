@@ -1,0 +1,43 @@
+import { type AuthMethod, isSecondFactor } from '../../sessions';
+import type { Audience, Policy } from '../../tenants';
+import type { User } from '../../users';
+
+export type RequiredFactor = 'passkey' | 'second_factor' | undefined;
+
+export function requiredFactor(policy: Policy, { role }: Pick<User, 'role'>): RequiredFactor {
+  const applies = (audience: Audience): boolean =>
+    audience === 'everyone' || (audience === 'admins' && role === 'admin');
+  if (applies(policy.requirePasskey)) return 'passkey';
+  return applies(policy.requireSecondFactor) ? 'second_factor' : undefined;
+}
+
+export function satisfies(methods: AuthMethod[], required: RequiredFactor): boolean {
+  if (required === 'passkey') return methods.includes('passkey');
+  return required === undefined || methods.some(isSecondFactor);
+}
+
+export interface Progress {
+  /** Those that this sign-in has used so far. */
+  methods: AuthMethod[];
+  required: RequiredFactor;
+  hasTotp: boolean;
+  hasPasskey: boolean;
+  isTrustedDevice: boolean;
+}
+
+export type NextStep = 'done' | 'code' | 'passkey' | 'enrol';
+
+/**
+ * What a sign-in still needs. `enrol` comes only when every factor that the account has is proved,
+ * so a stolen password cannot enrol its way around one.
+ */
+export function decideNextStep(progress: Progress): NextStep {
+  const { methods, required, hasTotp, hasPasskey, isTrustedDevice } = progress;
+  if (methods.includes('passkey')) return 'done';
+  if (required === 'passkey' && hasPasskey) return 'passkey';
+  // A trusted device stands in for the user's own choice of a code, but not for the policy's.
+  const maySkipCode = isTrustedDevice && required === undefined;
+  if (hasTotp && !methods.some(isSecondFactor) && !maySkipCode) return 'code';
+  if (satisfies(methods, required)) return 'done';
+  return hasPasskey ? 'passkey' : 'enrol';
+}
