@@ -29,7 +29,9 @@ export default defineConfig({
     assetsInlineLimit: 0,
     license: { fileName: 'licenses.md' },
     rolldownOptions: {
-      input: ['account', 'console', 'hand-over', 'refusal'].map((page) => here(`${page}.html`)),
+      input: ['account', 'console', 'hand-over', 'provider-callback', 'refusal'].map((page) =>
+        here(`${page}.html`),
+      ),
       output: { chunkFileNames: 'assets/shared-[hash].js' },
       // "use client" means something only to a server that renders React.
       checks: { moduleLevelDirective: false },

@@ -5,6 +5,8 @@ import { SWRConfig } from 'swr';
 import { Router } from 'wouter';
 import { type App, ROOT } from './api/addresses';
 import { FETCHING } from './api/resources';
+import { finishTrip } from './providers/arrival';
+import { Steps } from './sign-in/steps';
 import { CrashGuard } from './ui/crash-guard';
 import { Toasts } from './ui/toasts';
 
@@ -13,11 +15,14 @@ export function mount(app: App, content: ReactNode) {
   if (!location.pathname.startsWith(`${ROOT}/${app}`)) {
     history.replaceState(null, '', ROOT + location.pathname + location.search + location.hash);
   }
+  finishTrip();
   createRoot(document.getElementById('root') as HTMLElement).render(
     <StrictMode>
       <CrashGuard>
         <SWRConfig value={FETCHING}>
-          <Router base={`${ROOT}/${app}`}>{content}</Router>
+          <Router base={`${ROOT}/${app}`}>
+            <Steps>{content}</Steps>
+          </Router>
         </SWRConfig>
         <Toasts />
       </CrashGuard>

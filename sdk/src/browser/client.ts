@@ -5,15 +5,18 @@ import { type ClientOptions, createCore, DEFAULT_PATIENCE_MS } from './core.js';
 import type { Call, Http, Method } from './http.js';
 import { IndexedStorage } from './indexed-storage.js';
 import type { Keeper, Tokens } from './keeper.js';
+import { type PasskeyPrompt, PasskeyRoutes } from './passkey-routes.js';
+import {
+  type Credentials,
+  fieldsOf,
+  type SignInProof,
+  signInPathOf,
+  type SudoProof,
+} from './proofs.js';
 import type { LinkOutcome, RevokedCount, User } from './replies.js';
 import { OUTAGE, retrying } from './retry.js';
 import { SessionRoutes } from './session-routes.js';
 import type { Vault } from './vault.js';
-
-export interface Credentials {
-  email: string;
-  password: string;
-}
 
 export function createClient(options: ClientOptions): LatchkeyClient {
   return new LatchkeyClient(options);
@@ -21,6 +24,7 @@ export function createClient(options: ClientOptions): LatchkeyClient {
 
 export class LatchkeyClient {
   readonly sessions: SessionRoutes;
+  readonly passkeys: PasskeyRoutes;
   private readonly http: Http;
   private readonly vault: Vault;
   private readonly access: Access;
@@ -33,6 +37,7 @@ export class LatchkeyClient {
     this.deviceId = options.deviceId;
     this.patienceMs = options.patienceMs ?? DEFAULT_PATIENCE_MS;
     this.sessions = new SessionRoutes(this.request, (path) => this.deleteAndSignOut(path));
+    this.passkeys = new PasskeyRoutes(this.http, this.request);
   }
 
   /**
@@ -62,18 +67,33 @@ export class LatchkeyClient {
     return 'id' in reply ? reply : null;
   }
 
-  /** Rejects with `mfa_required` when the call must be repeated with a `code`. */
-  async signIn(input: Credentials & { code?: string; deviceName?: string }): Promise<void> {
+  /**
+   * Rejects with `mfa_required`, `passkey_required` or `enrolment_required` when the call must be
+   * repeated with a second factor. Resolves to the recovery codes if it enrolled an authenticator app.
+   */
+  async signIn(input: SignInProof & { deviceName?: string }): Promise<string[] | undefined> {
     if (typeof location === 'undefined' && this.vault.storage instanceof IndexedStorage) {
       throw new TypeError('Outside a browser there are no cookies: give the client a `storage`.');
     }
-    await this.keeper.open('/auth/login', {
-      email: input.email,
-      password: input.password,
-      code: input.code,
-      device_name: input.deviceName,
-      device_id: this.deviceId,
-      device_token: (await this.vault.read()).deviceToken,
+    const reply = await this.keeper.open<Tokens & { recovery_codes?: string[] }>(
+      signInPathOf(input),
+      {
+        ...fieldsOf(input),
+        email: 'email' in input ? input.email : undefined,
+        enrolment: input.enrolment,
+        device_name: input.deviceName,
+        device_id: this.deviceId,
+        device_token: (await this.vault.read()).deviceToken,
+      },
+    );
+    return reply.recovery_codes;
+  }
+
+  /** Needs no address and no code. */
+  async signInWithPasskey(options: PasskeyPrompt & { deviceName?: string } = {}): Promise<void> {
+    await this.signIn({
+      passkey: await this.passkeys.choose(options),
+      deviceName: options.deviceName,
     });
   }
 
@@ -94,16 +114,30 @@ export class LatchkeyClient {
     return this.request('PATCH', '/auth/me', { body: { name } });
   }
 
-  /** Proves the password again, so that a call that failed with `sudo_required` can be repeated. */
-  async sudo({ password, code }: { password: string; code?: string }): Promise<void> {
+  /** Proves again who the user is, so that a call that failed with `sudo_required` can be repeated. */
+  async sudo(proof: SudoProof): Promise<void> {
     await this.withToken(async (bearer) => {
       const { sessionId } = bearer;
-      const call = { bearer, body: { password, code } };
+      const call = { bearer, body: fieldsOf(proof) };
       const reply = await this.http.send<AccessReply>('POST', '/auth/sudo', call);
       if (sessionId === this.access.sessionId) {
         this.access.accept({ ...reply, session_id: sessionId }, 'password');
       }
     });
+  }
+
+  async sudoWithPasskey(): Promise<void> {
+    await this.sudo({ passkey: await this.passkeys.chooseOwn() });
+  }
+
+  /** For an account that has none. Needs sudo. */
+  async addPassword(password: string): Promise<void> {
+    await this.request('POST', '/auth/password/add', { body: { new_password: password } });
+  }
+
+  /** Needs sudo, and another way to sign in. */
+  async removePassword(): Promise<void> {
+    await this.request('DELETE', '/auth/password');
   }
 
   /** Ends every session, and carries on in a new one. */
@@ -115,16 +149,23 @@ export class LatchkeyClient {
     return { revoked_count };
   }
 
-  /** `token` is from the link in the mail. */
-  async resetPassword(token: string, newPassword: string): Promise<LinkOutcome> {
-    const { message, tenant, device_token } = await this.keeper.post<LinkOutcome & Partial<Tokens>>(
+  /**
+   * `token` is from the link in the mail. With no password, the account is left with none. `remove`
+   * holds the ids of passkeys and identities.
+   */
+  async resetPassword(
+    token: string,
+    newPassword?: string,
+    remove?: string[],
+  ): Promise<LinkOutcome> {
+    const { device_token, ...outcome } = await this.keeper.post<LinkOutcome & Partial<Tokens>>(
       '/auth/password/reset',
-      { token, new_password: newPassword },
+      { token, new_password: newPassword, remove },
     );
     if (device_token) {
       await this.access.tabs.exclusively(() => this.vault.update({ deviceToken: device_token }));
     }
-    return { message, tenant };
+    return outcome;
   }
 
   /** Needs sudo. */

@@ -1,4 +1,4 @@
-import { type FieldError, LatchkeyError } from '../error.js';
+import { type EnrolmentOffer, type FieldError, LatchkeyError } from '../error.js';
 import { deviceIdHeader, tenantHeader } from './headers.js';
 
 export type Method = 'GET' | 'POST' | 'PATCH' | 'DELETE';
@@ -28,6 +28,7 @@ interface Problem {
   title: string;
   detail?: string;
   errors?: FieldError[];
+  enrolment?: EnrolmentOffer;
 }
 
 /** Without a timeout, a hung request would hold the lock that every other tab waits for. */
@@ -112,8 +113,8 @@ function parse(text: string): unknown {
 function refusal({ status, headers }: Response, content: unknown): LatchkeyError {
   const retryAfter = Number(headers.get('Retry-After')) || undefined;
   if (headers.get('Content-Type')?.startsWith('application/problem+json') && content) {
-    const { code, title, detail, errors } = content as Problem;
-    return new LatchkeyError(code, detail ?? title, { status, errors, retryAfter });
+    const { code, title, detail, errors, enrolment } = content as Problem;
+    return new LatchkeyError(code, detail ?? title, { status, errors, retryAfter, enrolment });
   }
   // A proxy or a captive portal answered, so not even a 401 says anything about the session.
   const code = status >= 502 && status <= 504 ? 'unavailable' : 'unexpected_reply';

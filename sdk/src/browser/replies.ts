@@ -6,12 +6,25 @@ export interface User {
   email_verified: boolean;
   name: string | null;
   groups: string[];
+  /** From providers. They count as `groups` do. */
+  provider_groups: string[];
   role: 'user' | 'admin';
+  has_password: boolean;
   mfa_enabled: boolean;
   /** Only while `mfa_enabled`. */
   recovery_codes_remaining?: number;
   created_at: string;
 }
+
+export interface Passkey {
+  id: string;
+  name: string;
+  is_synced: boolean;
+  created_at: string;
+  last_used_at: string | null;
+}
+
+export type SignInMethod = 'password' | 'passkey' | 'provider' | 'link' | 'totp' | 'recovery_code';
 
 export type DeviceType = 'desktop' | 'mobile' | 'tablet' | 'tv' | 'console' | 'other';
 
@@ -34,6 +47,8 @@ export interface Session {
   expires_at: string;
   is_current: boolean;
   is_trusted: boolean;
+  sign_in_methods: SignInMethod[];
+  provider_name: string | null;
   /** The latest sign-in first. An app appears once for each session that it has on the device. */
   apps: SessionApp[];
 }
@@ -118,4 +133,6 @@ export interface RevokedCount {
 export interface LinkOutcome {
   message: string;
   tenant: string;
+  /** After a reset in a tenant that has no passwords: for `signIn`, as `linkToken`. */
+  link_token?: string;
 }

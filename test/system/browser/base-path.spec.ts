@@ -1,5 +1,4 @@
-import { runInThisContext } from 'node:vm';
-import type * as OpenIdClient from 'openid-client';
+import * as openid from 'openid-client';
 import { createVerifier } from '../../../sdk/dist/cjs/server';
 import { freePort } from '../../../src/platform/embedded-postgres/free-port';
 import type { Daemon } from '../../support/daemon';
@@ -10,10 +9,6 @@ import { startNginx } from '../../support/proxies';
 import { TestTenant } from '../../support/tenant';
 import { CHROMIUM } from './chromium';
 import { useSite } from './site';
-
-// It comes only as an ES module, which Node's own `require` can load and Jest's cannot.
-const { createRequire } = runInThisContext(`process.getBuiltinModule('node:module')`);
-const openid: typeof OpenIdClient = createRequire(__filename)('openid-client');
 
 const METADATA = '/.well-known/oauth-authorization-server';
 

@@ -1,6 +1,9 @@
 import { source as AXE } from 'axe-core';
 import { join } from 'node:path';
 import { type Account, bodyOf, PASSWORD } from '../../support/api';
+import { SoftwarePasskey } from '../../support/software-passkey';
+import { TestTenant } from '../../support/tenant';
+import { newPerson, useProviders } from '../../support/test-provider';
 import { useAppSite } from './app-site';
 import { IN_BRITAIN, sampleAccount } from './sample-account';
 import { describeInChromium, useSite } from './site';
@@ -50,6 +53,7 @@ jest.setTimeout(240_000);
 describeInChromium('every page is accessible and fits a phone, in light and dark', () => {
   const site = useSite();
   const { newApp, begin, finish, logOut } = useAppSite(site);
+  const { issuer, newProvider } = useProviders(site);
   let ada: Account;
   beforeAll(async () => (ada = await sampleAccount(site.api, site.database)));
 
@@ -149,6 +153,56 @@ describeInChromium('every page is accessible and fits a phone, in light and dark
     await tab.sees('Not notified');
     await stop(tab, 'You are signed out');
     await stop(await tab.open('/account?flow=1'), 'This request has ended');
+  });
+
+  it('of passkeys and providers', async () => {
+    const tenant = await TestTenant.create(site);
+    const [account, home] = [await tenant.register(), `?tenant=${tenant.slug}`];
+    const tokens = await site.admin(account);
+    await site.database.query('UPDATE users SET email_verified = true WHERE id = $1', [account.id]);
+    await newProvider({ name: 'Corp', admit_users: true }, tenant, tokens);
+    await newProvider({ name: 'GitHub', type: 'github' }, tenant, tokens);
+    await new SoftwarePasskey(site, tenant.slug).add(tokens);
+
+    const tab = await site.visit(`/account/security${home}`);
+    await tab.sees('Continue with Corp');
+    await stop(tab, 'Sign in', 'sign in with providers');
+    issuer.user = newPerson({ aud: 'wrong' });
+    await tab.press('Continue with Corp');
+    await stop(tab, 'Corp is not working');
+    issuer.user = newPerson({ email: account.email });
+    await tab.press('Go back', 'Continue with Corp');
+    await tab.sees('already has an account');
+    await stop(tab, 'Sign in', 'sign in to link');
+    await tab.signIn(account);
+    await tab.sees('Corp is linked.');
+    await tab.open(`/account/security${home}`);
+    await tab.sees('Remove password');
+    await stop(tab, 'Security', 'security with passkeys');
+    await tab.press('Link GitHub');
+    await stop(tab, 'Confirm that it’s you', 'sudo with passkeys');
+
+    await stop(await tab.open(`/console/providers${home}`), 'Providers');
+    await tab.press('New provider');
+    await stop(tab, 'New provider');
+    await tab.open(`/console/users${home}&id=${account.id}`);
+    await stop(tab, 'Passkeys and linked accounts');
+
+    const body = { email: account.email };
+    await site.api.request('POST', '/auth/password/forgot', {
+      body,
+      headers: { 'x-tenant': tenant.slug },
+    });
+    await tab.open(await site.linkMailedTo(account.email, 'Reset your password'));
+    await tab.sees('These can also sign in.');
+    await stop(tab, 'Choose a new password', 'reset with passkeys');
+
+    await tenant.setPolicy({ require_second_factor: 'everyone' });
+    const newcomer = await site.visit(`/account${home}`);
+    await newcomer.signIn(await tenant.register());
+    await stop(newcomer, 'Protect your account');
+    await newcomer.press('Use an authenticator app');
+    await stop(newcomer, 'Set up two-step sign-in', 'enrol an app');
   });
 
   it('while it loads, fails or is rate-limited', async () => {

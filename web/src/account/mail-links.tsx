@@ -1,26 +1,18 @@
-import { hasCode, type LinkOutcome } from '@latchkey/sdk';
-import { type ReactNode, useState } from 'react';
-import useSWRImmutable from 'swr/immutable';
-import { useLocationProperty } from 'wouter/use-browser-location';
-import { toApp } from '../api/addresses';
+import type { LinkOutcome } from '@latchkey/sdk';
+import { useLocation } from 'wouter';
+import { TENANT, to } from '../api/addresses';
 import { latchkey } from '../api/latchkey';
-import { unfinishedSignIn } from '../apps/flow';
-import { HiddenUsername, NewPasswordField } from '../ui/fields';
-import { Form, type Read, Submit } from '../ui/form';
-import { Doorway } from '../ui/layout';
-import { Notice } from '../ui/notice';
-
-interface ResetLink {
-  email: string;
-}
+import { completeSignIn } from '../sign-in/complete-sign-in';
+import { withSecondFactor } from '../sign-in/second-steps';
+import { Submit } from '../ui/form';
+import { type Done, MailLink } from './mail-link';
 
 export function VerifyEmail() {
   return (
     <MailLink
       title="Confirm your address"
       text="Confirm it only if you made this account, or asked to move yours here."
-      spend={(token) => post('/auth/email/verify', token)}
-      done={{ title: 'Address confirmed', text: 'Thank you. You are all set.' }}
+      spend={confirmAddress}
       renewal="/resend-confirmation"
     >
       <Submit>Confirm this address</Submit>
@@ -28,47 +20,31 @@ export function VerifyEmail() {
   );
 }
 
-export function ResetPassword() {
-  const token = useLinkToken();
-  // The form does not wait for this, and works without it.
-  const { data: account, error } = useSWRImmutable<ResetLink, unknown>(
-    token && ['reset link', token],
-    () =>
-      latchkey.requestAnonymously<ResetLink>('POST', '/auth/password/reset/check', {
-        body: { token },
-      }),
-  );
-  return (
-    <MailLink
-      title="Choose a new password"
-      text={`Every device${account ? ` of ${account.email}` : ''} will be signed out.`}
-      spend={(token, read) => latchkey.resetPassword(token, read('new_password'))}
-      done={{ title: 'Password changed', text: 'Sign in with your new password.' }}
-      renewal="/forgot-password"
-    >
-      {hasCode(error, 'invalid_link') && (
-        <Notice tone="warn">
-          This link has been used or has expired.{' '}
-          <a href={toApp('account', '/forgot-password')}>Ask for another</a>
-        </Notice>
-      )}
-      <HiddenUsername email={account?.email} />
-      <NewPasswordField autoFocus />
-      <Submit>Change password</Submit>
-    </MailLink>
-  );
+async function confirmAddress(token: string): Promise<Done> {
+  // Confirming while signed in to the account keeps its passkeys and identities.
+  const { status } = await latchkey.restore().catch(() => latchkey.state);
+  const request = ['POST', '/auth/email/verify', { body: { token } }] as const;
+  const { tenant, credentials_removed } = await (status === 'signed-in'
+    ? latchkey.request<LinkOutcome & { credentials_removed?: true }>(...request)
+    : latchkey.requestAnonymously<LinkOutcome & { credentials_removed?: true }>(...request));
+  const text = credentials_removed
+    ? 'This browser was not signed in to the account, so we removed its passkeys and linked accounts, in case a stranger added them. If you have no password, choose “Forgot your password?”.'
+    : 'Thank you. You are all set.';
+  return { tenant, title: 'Address confirmed', text };
 }
 
 export function Disown() {
   return (
     <MailLink
       title="Wasn’t this you?"
-      text="We will sign out every device, stop your current password from working, and mail you a link to choose a new one."
-      spend={(token) => post('/auth/sessions/disown', token)}
-      done={{
+      text="We will sign out every device, stop every way of signing in, and mail you a link to get back in."
+      spend={async (token) => ({
+        ...(await latchkey.requestAnonymously<LinkOutcome>('POST', '/auth/sessions/disown', {
+          body: { token },
+        })),
         title: 'Your account is locked',
-        text: 'Every device is signed out. Check your mail for a link to choose a new password.',
-      }}
+        text: 'Every device is signed out. Check your mail for a link to get back in.',
+      })}
       renewal="/forgot-password"
     >
       <Submit look="danger">Lock my account</Submit>
@@ -76,69 +52,48 @@ export function Disown() {
   );
 }
 
-function useLinkToken(): string | null {
-  const fragment = useLocationProperty(() => location.hash);
-  return new URLSearchParams(fragment.slice(1)).get('token');
-}
-
-function post(path: string, token: string): Promise<LinkOutcome> {
-  return latchkey.requestAnonymously('POST', path, { body: { token } });
-}
-
-interface Props {
-  title: string;
-  text: string;
-  spend: (token: string, read: Read) => Promise<LinkOutcome>;
-  done: { title: string; text: string };
-  /** The page that mails another link. */
-  renewal: string;
-  children: ReactNode;
-}
-
-/**
- * The link is used up only when the button is pressed, because some mail scanners run a page's
- * scripts.
- */
-function MailLink({ title, text, spend, done, renewal, children }: Props) {
-  const token = useLinkToken();
-  const [tried, setTried] = useState<{ token: string; outcome?: LinkOutcome }>();
-
-  if (tried?.token === token && tried.outcome) {
-    const { tenant } = tried.outcome;
-    const flow = unfinishedSignIn(tenant);
-    return (
-      <Doorway {...done}>
-        <a className="button primary" href={toApp('account', '', { tenant, flow: flow?.id })}>
-          Continue
-        </a>
-      </Doorway>
-    );
+export function SudoLink() {
+  async function confirm(linkToken: string): Promise<Done> {
+    if ((await latchkey.restore()).status !== 'signed-in') {
+      const text = 'Open the link in the browser where you asked for it.';
+      return { tenant: TENANT, title: 'This browser is not signed in', text };
+    }
+    await withSecondFactor((second) => latchkey.sudo({ linkToken, ...second }));
+    return {
+      tenant: TENANT,
+      title: 'Confirmed',
+      text: 'Go back to the tab where you were, and try again.',
+    };
   }
-  if (!token || tried?.token === token) {
-    return (
-      <Doorway
-        title="This link no longer works"
-        text="It has been used, has expired, was not copied whole, or its account is disabled."
-      >
-        <a className="button primary" href={toApp('account', renewal)}>
-          Get a new link
-        </a>
-      </Doorway>
-    );
-  }
-
-  const submit = async (read: Read) => {
-    const outcome = await spend(token, read).catch((error: unknown) => {
-      if (hasCode(error, 'invalid_link')) return undefined;
-      throw error;
-    });
-    setTried({ token, outcome });
-  };
   return (
-    <Doorway title={title} text={text}>
-      <Form key={token} onSubmit={submit}>
-        {children}
-      </Form>
-    </Doorway>
+    <MailLink
+      title="Confirm that it’s you"
+      text="Go on only if you have just asked for this link."
+      spend={confirm}
+    >
+      <Submit>Confirm</Submit>
+    </MailLink>
+  );
+}
+
+/** Signs in with a link, and goes on to where the user can set up a way in of their own. */
+export function useLinkSignIn(): (linkToken: string) => Promise<undefined> {
+  const [, navigate] = useLocation();
+  return async (linkToken) => {
+    await completeSignIn({ linkToken });
+    // Not a page load, which would lose the token that has sudo.
+    navigate(to('/security'), { replace: true });
+  };
+}
+
+export function SignInLink() {
+  return (
+    <MailLink
+      title="Sign in with this link"
+      text="It works once. You can then choose how to sign in from now on."
+      spend={useLinkSignIn()}
+    >
+      <Submit>Sign in</Submit>
+    </MailLink>
   );
 }

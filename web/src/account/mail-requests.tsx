@@ -2,15 +2,19 @@ import { useState } from 'react';
 import { Link } from 'wouter';
 import { to } from '../api/addresses';
 import { latchkey } from '../api/latchkey';
+import { useSignInRules } from '../api/resources';
 import { EmailField } from '../ui/fields';
 import { Form, Submit } from '../ui/form';
 import { Doorway } from '../ui/layout';
 
 export function ForgotPassword() {
+  const hasPasswords = useSignInRules().data?.allow_passwords !== false;
   return (
     <MailRequest
-      title="Reset your password"
-      text="We will mail you a link to choose a new one."
+      title={hasPasswords ? 'Reset your password' : 'Get back into your account'}
+      text={
+        hasPasswords ? 'We will mail you a link to choose a new one.' : 'We will mail you a link.'
+      }
       path="/auth/password/forgot"
       account="an account"
     />

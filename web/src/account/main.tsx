@@ -7,9 +7,10 @@ import { SignIn } from '../sign-in/sign-in';
 import { type Section, Shell } from '../ui/shell';
 import { Activity } from './activity';
 import { Devices } from './devices';
-import { Disown, ResetPassword, VerifyEmail } from './mail-links';
+import { Disown, SignInLink, SudoLink, VerifyEmail } from './mail-links';
 import { ForgotPassword, ResendConfirmation } from './mail-requests';
 import { Invitation, Register } from './register';
+import { ResetPassword } from './reset-password';
 import { Security } from './security';
 import { YourData } from './your-data';
 
@@ -39,6 +40,8 @@ mount(
     <Route path="/verify-email" component={VerifyEmail} />
     <Route path="/reset-password" component={ResetPassword} />
     <Route path="/disown" component={Disown} />
+    <Route path="/confirm" component={SudoLink} />
+    <Route path="/sign-in-link" component={SignInLink} />
     <Route path="/forgot-password" component={ForgotPassword} />
     <Route path="/resend-confirmation" component={ResendConfirmation} />
     {FLOW_ID !== '' && (

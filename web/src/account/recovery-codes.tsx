@@ -74,13 +74,21 @@ export function RecoveryCodesWarning() {
 }
 
 export function RecoveryCodesDialog({ codes, lead }: { codes: string[]; lead: string }) {
-  const text = `${codes.join('\n')}\n`;
   return (
     <MessageDialog
       title="Save your recovery codes"
       text={`${lead} If you lose your phone, each of these signs you in once. They are shown only now.`}
       verb="I have saved them"
     >
+      <RecoveryCodeList codes={codes} />
+    </MessageDialog>
+  );
+}
+
+export function RecoveryCodeList({ codes }: { codes: string[] }) {
+  const text = `${codes.join('\n')}\n`;
+  return (
+    <>
       <ul className="secret codes">
         {codes.map((code) => (
           <li key={code}>{code}</li>
@@ -92,6 +100,6 @@ export function RecoveryCodesDialog({ codes, lead }: { codes: string[]; lead: st
           Download
         </Button>
       </div>
-    </MessageDialog>
+    </>
   );
 }

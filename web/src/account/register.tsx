@@ -3,7 +3,8 @@ import { Link } from 'wouter';
 import { to } from '../api/addresses';
 import { latchkey } from '../api/latchkey';
 import { useSignInRules } from '../api/resources';
-import { plainSignIn, type SignInAction } from '../sign-in/sign-in';
+import { completeSignIn, type SignInAction } from '../sign-in/complete-sign-in';
+import { ProviderButtons } from '../sign-in/other-ways';
 import { EmailField, NewPasswordField } from '../ui/fields';
 import { Form, type Read, Submit } from '../ui/form';
 import { Doorway } from '../ui/layout';
@@ -18,7 +19,7 @@ const CLOSED = { title: 'Registration is closed', text: 'Ask an administrator fo
 /** The link to registration, if that is open. */
 export function Invitation() {
   const { data: rules } = useSignInRules();
-  if (!rules?.allow_registration) return null;
+  if (!rules?.allow_registration || !rules.allow_passwords) return null;
   return (
     <>
       New here? <Link href={to('/register')}>Create an account</Link>
@@ -26,7 +27,13 @@ export function Invitation() {
   );
 }
 
-export function Register({ text, signIn = plainSignIn }: { text?: string; signIn?: SignInAction }) {
+export function Register({
+  text,
+  signIn = completeSignIn,
+}: {
+  text?: string;
+  signIn?: SignInAction;
+}) {
   const { data: rules } = useSignInRules();
   const [outcome, setOutcome] = useState<Outcome>();
 
@@ -60,6 +67,9 @@ export function Register({ text, signIn = plainSignIn }: { text?: string; signIn
         <NewPasswordField name="password" label="Password" least={rules?.password_min_length} />
         <Submit>Create account</Submit>
       </Form>
+      <div className="other-ways">
+        <ProviderButtons providers={rules?.providers ?? []} />
+      </div>
     </Doorway>
   );
 }

@@ -1,20 +1,18 @@
 import type { User } from '@latchkey/sdk';
 import { latchkey } from '../api/latchkey';
-import { useMe, useSignInRules } from '../api/resources';
+import { useMe } from '../api/resources';
 import { withSudo } from '../sign-in/sudo';
 import { ActionButton } from '../ui/button';
 import { DialogButton, FormDialog } from '../ui/dialogs';
-import {
-  EmailField,
-  HiddenUsername,
-  NameField,
-  NewPasswordField,
-  PasswordField,
-} from '../ui/fields';
+import { EmailField, NameField } from '../ui/fields';
 import type { Read } from '../ui/form';
 import { Badge, Card, Page, Row } from '../ui/layout';
 import { Load } from '../ui/load';
 import { toast } from '../ui/toasts';
+import { Identities } from './identities';
+import { NoWayInWarning } from './no-way-in';
+import { Passkeys } from './passkeys';
+import { Password } from './password';
 import { RecoveryCodes } from './recovery-codes';
 import { SecondFactor } from './second-factor';
 
@@ -22,6 +20,7 @@ export function Security() {
   const me = useMe();
   return (
     <Page title="Security" text="How you sign in, and where we send alerts.">
+      <NoWayInWarning />
       <Card title="Signing in">
         <Load of={me}>
           {(user) => (
@@ -39,16 +38,7 @@ export function Security() {
                 }
               />
               <Address user={user} />
-              <Row
-                icon="lock"
-                title="Password"
-                text="Changing it signs out your other devices."
-                action={
-                  <DialogButton dialog={<ChangePassword email={user.email} />}>
-                    Change password
-                  </DialogButton>
-                }
-              />
+              <Password user={user} onChange={() => void me.mutate()} />
               <SecondFactor isOn={user.mfa_enabled} onChange={() => void me.mutate()} />
               {user.recovery_codes_remaining !== undefined && (
                 <RecoveryCodes
@@ -60,6 +50,8 @@ export function Security() {
           )}
         </Load>
       </Card>
+      <Passkeys />
+      <Identities />
     </Page>
   );
 }
@@ -117,26 +109,6 @@ function ChangeAddress() {
       onSubmit={(read) => change(read('email'))}
     >
       <EmailField label="New e-mail address" autoComplete="email" />
-    </FormDialog>
-  );
-}
-
-function ChangePassword({ email }: { email: string }) {
-  const { data: rules } = useSignInRules();
-  async function change(read: Read) {
-    await latchkey.changePassword(read('current_password'), read('new_password'));
-    toast('Password changed. Any other devices are signed out.');
-  }
-  return (
-    <FormDialog
-      title="Change your password"
-      text="You stay signed in here. Every other device is signed out."
-      verb="Change password"
-      onSubmit={change}
-    >
-      <HiddenUsername email={email} />
-      <PasswordField name="current_password" label="Current password" />
-      <NewPasswordField least={rules?.password_min_length} />
     </FormDialog>
   );
 }

@@ -1,6 +1,7 @@
-import { hasCode, type Session, type SessionPage, type User } from '@latchkey/sdk';
+import { hasCode, type Passkey, type Session, type SessionPage, type User } from '@latchkey/sdk';
 import useSWR, { type SWRConfiguration } from 'swr';
 import useSWRInfinite from 'swr/infinite';
+import type { ProviderLabel } from '../providers/trip';
 import type { Query } from './addresses';
 import { latchkey } from './latchkey';
 
@@ -22,6 +23,19 @@ export interface SignInRules {
   allow_registration: boolean;
   password_min_length: number;
   require_verified_email: boolean;
+  allow_passwords: boolean;
+  passkey_rp_id: string | null;
+  providers: ProviderLabel[];
+}
+
+export interface Identity {
+  id: string;
+  provider_id: string | null;
+  provider_name: string;
+  email: string | null;
+  is_exclusive: boolean;
+  created_at: string;
+  last_used_at: string | null;
 }
 
 /** Codes of transient errors. */
@@ -61,6 +75,15 @@ export function useMe() {
   return useResource<User>('/auth/me');
 }
 
+/** `owner` is the path of another user, for an admin. */
+export function usePasskeys(owner = '/auth') {
+  return useResource<{ passkeys: Passkey[] }>(`${owner}/passkeys`);
+}
+
+export function useIdentities(owner = '/auth') {
+  return useResource<{ identities: Identity[] }>(`${owner}/identities`);
+}
+
 export function useSignInRules() {
   return useSWR<SignInRules, unknown>('/auth/policy', (path: string) =>
     latchkey.requestAnonymously<SignInRules>('GET', path),
@@ -98,9 +121,13 @@ async function everySession(path: string): Promise<Session[]> {
   return [...sessions.values()].sort((a, b) => Number(b.is_current) - Number(a.is_current));
 }
 
+const GONE = ['session', 'device', 'client', 'passkey', 'identity', 'provider'].map(
+  (thing) => `${thing}_not_found`,
+);
+
 /** Makes a delete idempotent: it is not an error if the target is already gone. */
 export async function unlessGone(request: Promise<unknown>): Promise<void> {
   await request.catch((error: unknown) => {
-    if (!hasCode(error, 'session_not_found', 'device_not_found', 'client_not_found')) throw error;
+    if (!hasCode(error, ...GONE)) throw error;
   });
 }

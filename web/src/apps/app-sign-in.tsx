@@ -1,8 +1,13 @@
+import type { SignInProof } from '@latchkey/sdk';
 import { useEffect, useRef, useState } from 'react';
 import { Route, Switch } from 'wouter';
 import { Invitation, Register } from '../account/register';
 import { latchkey } from '../api/latchkey';
-import { type Credentials, SignIn } from '../sign-in/sign-in';
+import { useResource } from '../api/resources';
+import { completeSignIn } from '../sign-in/complete-sign-in';
+import { OtherProofs, type SudoOptions } from '../sign-in/other-proofs';
+import { withSecondFactor } from '../sign-in/second-steps';
+import { SignIn } from '../sign-in/sign-in';
 import { ActionButton, Button } from '../ui/button';
 import { Doorway } from '../ui/layout';
 import { findFlow } from './flow';
@@ -75,17 +80,24 @@ function SignInForms({ flow, signedIn, isSwitching, proceed }: FormsProps) {
     [flow, proceed],
   );
 
-  async function signIn(credentials: Credentials) {
+  /** The form names the app, so sending it counts as agreeing to sign in to that. */
+  function agree() {
+    const { state } = latchkey;
+    return proceed(state.status === 'signed-in' ? state.sessionId : undefined);
+  }
+
+  async function signIn(proof: SignInProof) {
     isSigningIn.current = true;
     try {
       // A new sign-in would replace this browser's session, and so sign all its apps out.
       const isSameUser =
         latchkey.state.status === 'signed-in' &&
-        simplified(credentials.email) === simplified(signedIn);
-      await (isSameUser ? latchkey.sudo(credentials) : latchkey.signIn(credentials));
-      const { state } = latchkey;
-      // The form names the app, so sending it counts as agreeing to sign in to that.
-      await proceed(state.status === 'signed-in' ? state.sessionId : undefined);
+        'email' in proof &&
+        simplified(proof.email) === simplified(signedIn);
+      if (isSameUser)
+        await withSecondFactor((second) => latchkey.sudo({ ...proof, ...second }), signedIn);
+      else await completeSignIn(proof);
+      await agree();
     } finally {
       isSigningIn.current = false;
     }
@@ -105,10 +117,16 @@ function SignInForms({ flow, signedIn, isSwitching, proceed }: FormsProps) {
           reason={state.status === 'signed-out' ? state.reason : ''}
           aside={!isProvingAgain && <Invitation />}
           signIn={signIn}
+          otherWays={isProvingAgain ? <ProveAgain onGranted={agree} /> : undefined}
         />
       </Route>
     </Switch>
   );
+}
+
+function ProveAgain({ onGranted }: { onGranted: () => Promise<void> }) {
+  const { data: options } = useResource<SudoOptions>('/auth/sudo');
+  return options && <OtherProofs options={options} onGranted={onGranted} />;
 }
 
 function simplified(email = ''): string {

@@ -57,6 +57,23 @@ export interface ClientPage {
   next_cursor: string | null;
 }
 
+export interface Provider {
+  id: string;
+  type: 'oidc' | 'google' | 'entra' | 'github';
+  name: string;
+  issuer: string;
+  client_id: string;
+  scopes: string[];
+  groups_claim: string | null;
+  restrict_to: string[];
+  admit_users: boolean;
+  exclusive: boolean;
+  callback_uri: string;
+  backchannel_logout_uri: string | null;
+}
+
+export const PROVIDERS = '/admin/providers';
+
 export type Policy = Record<string, string | number | boolean | string[]>;
 
 /**

@@ -11,6 +11,7 @@ import { AuditLog } from './audit-log';
 import { Clients } from './clients';
 import { Overview } from './overview';
 import { PolicyPage } from './policy';
+import { Providers } from './providers';
 import { Users } from './users';
 
 const SECTIONS: Section[] = [
@@ -19,6 +20,7 @@ const SECTIONS: Section[] = [
   { path: '/audit', name: 'Audit log', icon: 'list', View: AuditLog },
   { path: '/policy', name: 'Policy', icon: 'sliders', View: PolicyPage },
   { path: '/clients', name: 'Clients', icon: 'box', View: Clients },
+  { path: '/providers', name: 'Providers', icon: 'link', View: Providers },
 ];
 
 function Console({ me: { email, role } }: { me: User }) {

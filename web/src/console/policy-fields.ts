@@ -6,12 +6,19 @@ export interface PolicyField {
   choices?: Record<string, string>;
 }
 
+const AUDIENCES = { nobody: 'Nobody', admins: 'Admins', everyone: 'Everyone' };
+
 // prettier-ignore
 export const POLICY_GROUPS: Record<string, PolicyField[]> = {
   Accounts: [
     { name: 'allow_registration', label: 'Open registration', hint: 'Anyone may create an account.' },
     { name: 'require_verified_email', label: 'Require a confirmed address', hint: 'Nobody signs in until they have followed the link in their mail.' },
     { name: 'password_min_length', label: 'Shortest password', hint: '8 to 64 characters. Existing passwords go on working.' },
+  ],
+  'Signing in': [
+    { name: 'allow_passwords', label: 'Allow passwords', hint: 'Add a passkey or link a provider yourself before you switch this off.' },
+    { name: 'require_second_factor', label: 'Require a second factor of', hint: 'A code or a passkey. Someone who has neither sets one up at their next sign-in.', choices: AUDIENCES },
+    { name: 'require_passkey', label: 'Require a passkey of', hint: 'Someone who has none adds one at their next sign-in.', choices: AUDIENCES },
   ],
   Sessions: [
     { name: 'idle_timeout', label: 'Idle timeout', hint: 'A session ends after this long unused. Up to 90d.' },

@@ -56,9 +56,11 @@ export function UserAccount({ user, onChange }: Props) {
           of={{
             Name: user.name && <bdi>{user.name}</bdi>,
             Groups: user.groups.join(', '),
+            'Groups from providers': user.provider_groups.join(', '),
             Status: disabled ? <Badge tone="bad">Disabled</Badge> : 'Active',
             Role: role === 'admin' ? 'Admin' : 'User',
             Address: user.email_verified ? 'Confirmed' : 'Not confirmed',
+            Password: user.has_password ? 'Set' : 'None',
             'Two-step sign-in': user.mfa_enabled ? 'On' : 'Off',
             'Recovery codes left': user.recovery_codes_remaining?.toString(),
             Joined: date(user.created_at),

@@ -15,6 +15,7 @@ import { toast } from '../ui/toasts';
 import { count } from '../words/quantities';
 import { type ManagedUser, type TenantAuditPage, userPath } from './admin-api';
 import { UserAccount } from './user-account';
+import { UserCredentials } from './user-credentials';
 
 export function UserDetail({ id }: { id: string }) {
   const sessionsPath = `${userPath(id)}/sessions`;
@@ -97,6 +98,7 @@ export function UserDetail({ id }: { id: string }) {
           <Load of={user}>{(data) => <UserAccount user={data} onChange={showChange} />}</Load>
         </Card>
       )}
+      {user.data && <UserCredentials user={user.data} onChange={showChange} />}
       <Card
         title="Sessions"
         action={

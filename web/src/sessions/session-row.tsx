@@ -1,4 +1,4 @@
-import type { Session, SessionApp } from '@latchkey/sdk';
+import type { Session, SessionApp, SignInMethod } from '@latchkey/sdk';
 import { type ReactNode, useId, useState } from 'react';
 import { Icon } from '../ui/icon';
 import { Badge, Facts, Row } from '../ui/layout';
@@ -17,6 +17,22 @@ interface Props {
 
 export function nameOf(device: Pick<Session, 'device_name' | 'device_info'>): string {
   return device.device_name?.trim() || device.device_info;
+}
+
+const METHODS: Record<SignInMethod, string> = {
+  password: 'Password',
+  passkey: 'Passkey',
+  provider: 'Provider',
+  link: 'Single-use link',
+  totp: 'authenticator app',
+  recovery_code: 'recovery code',
+};
+
+/** Empty for a session that an application opened. */
+function methodsOf({ sign_in_methods: methods, provider_name: provider }: Session): string {
+  return methods
+    .map((method) => (method === 'provider' && provider) || METHODS[method])
+    .join(' + ');
 }
 
 export function SessionRow({ session, action, onSignOutApp, facts, children }: Props) {
@@ -38,6 +54,7 @@ export function SessionRow({ session, action, onSignOutApp, facts, children }: P
         <span className="parts">
           {name !== session.device_info && <span>{session.device_info}</span>}
           <span>{session.location}</span>
+          {methodsOf(session) && <span>{methodsOf(session)}</span>}
           <span>Active {session.is_current ? 'now' : <Ago time={session.last_activity} />}</span>
         </span>
       }

@@ -43,14 +43,16 @@ function Inside({ children }: Pick<Props, 'children'>) {
   return me.data ? children(me.data) : <Waiting for={me} />;
 }
 
+export function Splash() {
+  return (
+    <main className="splash">
+      <div className="spinner" role="status" aria-label="Loading" />
+    </main>
+  );
+}
+
 export function Waiting({ for: resource }: { for: Resource<unknown> }) {
-  if (!resource.error) {
-    return (
-      <main className="splash">
-        <div className="spinner" role="status" aria-label="Loading" />
-      </main>
-    );
-  }
+  if (!resource.error) return <Splash />;
   if (hasCode(resource.error, 'origin_not_allowed')) return <WrongAddress />;
   if (hasCode(resource.error, 'tenant_not_found', 'validation_failed')) {
     return <Doorway title="No such tenant" text="Check the link that brought you here." />;

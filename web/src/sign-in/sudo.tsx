@@ -2,24 +2,30 @@ import { hasCode } from '@latchkey/sdk';
 import { latchkey } from '../api/latchkey';
 import { useMe } from '../api/resources';
 import { Cancelled } from '../ui/cancelled';
-import { FormDialog, openDialog } from '../ui/dialogs';
+import { FormDialog, MessageDialog, openDialog, useCloseDialog } from '../ui/dialogs';
 import { CodeField, HiddenUsername, PasswordField } from '../ui/fields';
+import { OtherProofs, type SudoOptions } from './other-proofs';
 
-/** Tries `action`. If the server wants the password again, asks for it and carries on. */
+const TITLE = 'Confirm that it’s you';
+
+/** Tries `action`. If the server wants proof of who this is, asks for it and carries on. */
 export async function withSudo<T>(action: () => Promise<T>): Promise<T> {
   try {
     return await action();
   } catch (error) {
     if (!hasCode(error, 'sudo_required')) throw error;
   }
+  const options = await latchkey.request<SudoOptions>('GET', '/auth/sudo');
   await new Promise<void>((resolve, reject) => {
-    void openDialog(<SudoPrompt onGranted={resolve} />).then(() => reject(new Cancelled()));
+    const prompt = <SudoPrompt options={options} onGranted={resolve} />;
+    void openDialog(prompt).then(() => reject(new Cancelled()));
   });
   return withSudo(action);
 }
 
-function SudoPrompt({ onGranted }: { onGranted: () => void }) {
+function SudoPrompt({ options, onGranted }: { options: SudoOptions; onGranted: () => void }) {
   const { data: me, mutate } = useMe();
+  const close = useCloseDialog();
 
   async function prove(password: string, code: string) {
     try {
@@ -32,9 +38,27 @@ function SudoPrompt({ onGranted }: { onGranted: () => void }) {
     onGranted();
   }
 
+  const others = (
+    <div className="other-ways">
+      <OtherProofs
+        options={options}
+        onGranted={() => {
+          onGranted();
+          close();
+        }}
+      />
+    </div>
+  );
+  if (!options.password) {
+    return (
+      <MessageDialog title={TITLE} text="This is a sensitive action." verb="Cancel" look="plain">
+        {others}
+      </MessageDialog>
+    );
+  }
   return (
     <FormDialog
-      title="Confirm that it’s you"
+      title={TITLE}
       text="This is a sensitive action, so we ask for your password again."
       verb="Confirm"
       onSubmit={(read) => prove(read('password'), read('code'))}
@@ -42,6 +66,7 @@ function SudoPrompt({ onGranted }: { onGranted: () => void }) {
       <HiddenUsername email={me?.email} />
       <PasswordField />
       {me?.mfa_enabled && <CodeField hint="From your authenticator app, or a recovery code." />}
+      {others}
     </FormDialog>
   );
 }

@@ -55,6 +55,10 @@ function useFrame() {
   return frame;
 }
 
+export function useCloseDialog(): () => void {
+  return useFrame().close;
+}
+
 interface Words {
   title: string;
   text?: ReactNode;
@@ -92,14 +96,18 @@ export function FormDialog({ verb, look = 'primary', onSubmit, ...words }: FormD
   );
 }
 
-export function MessageDialog({ verb = 'Done', ...words }: Words & { verb?: string }) {
+export function MessageDialog({
+  verb = 'Done',
+  look = 'primary',
+  ...words
+}: Words & Partial<Pick<FormDialogProps, 'verb' | 'look'>>) {
   const { close } = useFrame();
   return (
     <div className="form">
       <Heading {...words} />
       {words.children}
       <div className="form-buttons">
-        <Button look="primary" onClick={close}>
+        <Button look={look} onClick={close}>
           {verb}
         </Button>
       </div>

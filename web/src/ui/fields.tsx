@@ -130,3 +130,14 @@ export function SelectField({ name, label, hint, options, ...select }: SelectPro
     </Labelled>
   );
 }
+
+/** Read it as a truthy string. */
+export function CheckboxField({ name, label, hint, ...input }: InputProps) {
+  return (
+    <div className="checkbox">
+      <Labelled {...{ name, label, hint }}>
+        {(control) => <input type="checkbox" {...control} {...input} />}
+      </Labelled>
+    </div>
+  );
+}

@@ -15,7 +15,7 @@ const EVENTS: Record<string, [text: string, icon: IconName]> = {
   'session.created': ['Signed in', 'signIn'],
   'session.revoked': ['Signed out', 'signOut'],
   'session.anomaly': ['Unusual activity', 'warning'],
-  'session.sudo': ['Password confirmed', 'lock'],
+  'session.sudo': ['Identity confirmed', 'lock'],
   'session.extended': ['Session extended', 'clock'],
   'session.expiring': ['A session will end within 7 days', 'clock'],
   'session.expired': ['A session expired', 'clock'],
@@ -26,6 +26,15 @@ const EVENTS: Record<string, [text: string, icon: IconName]> = {
   'login.failed': ['Sign-in failed', 'warning'],
   'user.registered': ['Account created', 'user'],
   'user.password_changed': ['Password changed', 'lock'],
+  'user.password_added': ['Password added', 'lock'],
+  'user.password_removed': ['Password removed', 'lock'],
+  'user.recovered': ['Account recovered, with no password', 'lock'],
+  'user.sign_in_link_issued': ['A sign-in link was made on the command line', 'warning'],
+  'user.passkey_added': ['Passkey added', 'key'],
+  'user.passkey_renamed': ['Passkey renamed', 'key'],
+  'user.passkey_removed': ['Passkey removed', 'key'],
+  'user.identity_linked': ['Provider linked', 'link'],
+  'user.identity_unlinked': ['Provider unlinked', 'link'],
   'user.password_rejected': ['A wrong password was entered', 'warning'],
   'user.password_reset_requested': ['Password reset requested', 'mail'],
   'user.password_reset': ['Password reset', 'lock'],
@@ -60,6 +69,9 @@ const EVENTS: Record<string, [text: string, icon: IconName]> = {
   'client.updated': ['Client changed', 'box'],
   'client.secret_replaced': ['Client secret replaced', 'box'],
   'client.deleted': ['Client deleted', 'box'],
+  'provider.created': ['Provider created', 'link'],
+  'provider.updated': ['Provider changed', 'link'],
+  'provider.deleted': ['Provider deleted', 'link'],
   'key.created': ['Signing key created', 'lock'],
   'key.retired': ['Signing key retired', 'lock'],
   'key.withdrawn': ['Signing key withdrawn', 'lock'],
@@ -78,6 +90,9 @@ const VARIANTS: Record<string, Record<string, string>> = {
     account_disabled: 'A device was signed out, as the account was disabled',
     account_deleted: 'A device was signed out, as the account was deleted',
     client_deleted: 'A device was signed out, as its application was removed',
+    provider_logout: 'A device was signed out at its provider',
+    provider_deleted: 'A device was signed out, as its provider was removed',
+    method_not_allowed: 'A device was signed out, as its way of signing in no longer counts',
     disowned: 'A device was signed out with “This wasn’t me”',
   },
   'app.signed_out': {
@@ -94,8 +109,12 @@ const VARIANTS: Record<string, Record<string, string>> = {
   'login.failed': {
     unknown_account: 'Sign-in failed: no such account',
     wrong_password: 'Sign-in failed: wrong password',
-    wrong_code: 'Sign-in failed: right password, wrong code',
+    wrong_code: 'Sign-in failed: wrong code',
     unverified_email: 'Sign-in failed: address not confirmed',
+    unconfirmed_address: 'Sign-in failed: address not confirmed',
+    wrong_passkey: 'Sign-in failed: passkey not accepted',
+    provider_required: 'Sign-in failed: the account must use its provider',
+    not_a_member: 'Sign-in failed: not allowed at that provider',
     account_disabled: 'Sign-in failed: account disabled',
     password_reset_required: 'Sign-in failed: the password must be reset',
   },
@@ -110,9 +129,10 @@ export function tell({ type, details }: AuditEvent): Telling {
   const [text, icon] = EVENTS[type] ?? [type, 'list'];
   const variant = String(details.reason ?? details.kind ?? details.role);
   const isAlarming = icon === 'warning' || THEFT.includes(variant);
-  const app = type.startsWith('app.') ? ` (${String(details.client_id)})` : '';
+  const about = type.startsWith('app.') ? details.client_id : details.provider_id;
+  const suffix = typeof about === 'string' ? ` (${about})` : '';
   return {
-    text: (VARIANTS[type]?.[variant] ?? text) + app,
+    text: (VARIANTS[type]?.[variant] ?? text) + suffix,
     device: deviceIn(details),
     icon,
     isAlarming,
