@@ -1,4 +1,5 @@
+export { backoff } from './backoff';
 export { OutboxMessage } from './outbox-message.entity';
 export { OutboxModule } from './outbox.module';
-export { type Claim, OutboxRepository } from './outbox.repository';
+export { OutboxRepository } from './outbox.repository';
 export { type DeliveryOutcome, OutboxWorker } from './outbox.worker';

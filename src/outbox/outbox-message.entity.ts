@@ -1,7 +1,7 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
 
 /** Each kind has its own worker and its own encryption key. */
-export type OutboxKind = 'mail' | 'logout';
+export type OutboxKind = 'mail' | 'logout' | 'webhook';
 
 /**
  * A message awaiting delivery (transactional outbox). It has no foreign key, so an attacker cannot

@@ -1,12 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { randomUUID } from 'node:crypto';
-import { Repository } from 'typeorm';
+import { In, Repository } from 'typeorm';
 import { batchesOf, Database, type Transaction, UsageError } from '../platform';
 import { DataKeyService } from '../tokens';
 import { type OutboxKind, OutboxMessage } from './outbox-message.entity';
 
 export interface NewMessage {
+  /** Give one if the message may have to be withdrawn. */
+  id?: string;
   payload: object;
   receiver?: string;
 }
@@ -32,8 +34,7 @@ export class OutboxRepository {
    * Call in the transaction of the event that causes the messages, so that both commit or neither.
    */
   async add(tx: Transaction, kind: OutboxKind, messages: NewMessage[], at: Date): Promise<void> {
-    const rows = messages.map(({ payload, receiver = null }): OutboxMessage => {
-      const id = randomUUID();
+    const rows = messages.map(({ id = randomUUID(), payload, receiver = null }): OutboxMessage => {
       const sealedPayload = this.dataKey.key.seal(kind, id, Buffer.from(JSON.stringify(payload)));
       return {
         id,
@@ -111,6 +112,11 @@ export class OutboxRepository {
 
   async remove({ id }: OutboxMessage): Promise<void> {
     await this.messages.delete({ id });
+  }
+
+  /** A message that a node is delivering at this moment may still arrive. */
+  async withdraw(tx: Transaction, ids: string[]): Promise<void> {
+    await tx.join(this.messages).delete({ id: In(ids) });
   }
 }
 

@@ -10,9 +10,7 @@ const RENEWAL_CHECK_INTERVAL = 500;
 export interface DeliveryOutcome {
   /** When to retry. Undefined removes the message, as delivered or abandoned. */
   retryAt: Date | undefined;
-  /**
-   * The failure would affect every message, so the worker waits for the next poll to claim more.
-   */
+  /** The next message would probably fail too, so this one's slot stays free until the next poll. */
   isOutage: boolean;
 }
 
@@ -25,6 +23,8 @@ export abstract class OutboxWorker<Payload> implements OnModuleDestroy {
   protected abstract readonly kind: OutboxKind;
   /** Maximum parallel deliveries. They are independent, so a slow one occupies only one slot. */
   protected abstract readonly concurrency: number;
+  /** For a kind with many receivers: a slow one occupies only this many slots, and delays no other. */
+  protected readonly concurrencyPerReceiver?: number;
   /** If a node dies during a delivery, another retries when the lease ends. A live node renews it. */
   protected abstract readonly lease: number;
 
@@ -46,10 +46,6 @@ export abstract class OutboxWorker<Payload> implements OnModuleDestroy {
     now: Date,
   ): DeliveryOutcome | Promise<DeliveryOutcome>;
 
-  protected leaseDue(claim: Claim): Promise<OutboxMessage[]> {
-    return this.outbox.claim(this.kind, claim);
-  }
-
   /** Starts delivering as many due messages as there are free slots. Does not wait for delivery. */
   deliverDue(): Promise<void> {
     return (this.claiming ??= this.claim().finally(() => (this.claiming = undefined)));
@@ -68,6 +64,12 @@ export abstract class OutboxWorker<Payload> implements OnModuleDestroy {
       for (const message of batch) this.inFlight.set(message, this.process(message, now));
       if (batch.length < count || this.isInOutage) return;
     }
+  }
+
+  private leaseDue(claim: Claim): Promise<OutboxMessage[]> {
+    return this.concurrencyPerReceiver
+      ? this.outbox.claimForEachReceiver(this.kind, claim, this.concurrencyPerReceiver)
+      : this.outbox.claim(this.kind, claim);
   }
 
   private async process(message: OutboxMessage, claimedAt: Date): Promise<void> {
