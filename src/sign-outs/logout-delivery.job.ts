@@ -4,7 +4,6 @@ import type { Counter } from 'prom-client';
 import { AuditService, BY_SYSTEM } from '../audit';
 import { ClientRepository } from '../clients';
 import {
-  type Claim,
   type DeliveryOutcome,
   type OutboxMessage,
   OutboxRepository,
@@ -29,14 +28,13 @@ import type { QueuedLogout } from './logout-queue.service';
 import { nextAttemptAt } from './logout-retries';
 
 const POLL_INTERVAL = 250;
-/** A slow app occupies only this many of the slots, and so delays no other. */
-const CONCURRENCY_PER_APP = 16;
 
 /** The outbox's worker for OpenID Connect's back-channel logout. */
 @Injectable()
 export class LogoutDeliveryJob extends OutboxWorker<QueuedLogout> {
   protected readonly kind = 'logout';
   protected readonly concurrency = 512;
+  protected override readonly concurrencyPerReceiver = 16;
   protected readonly lease = 2 * OUTBOUND_DEADLINE;
 
   private readonly results: Counter<'result'>;
@@ -68,10 +66,6 @@ export class LogoutDeliveryJob extends OutboxWorker<QueuedLogout> {
   @Interval(POLL_INTERVAL)
   tick(): void {
     this.jobs.run('logouts', () => this.deliverDue());
-  }
-
-  protected override leaseDue(claim: Claim): Promise<OutboxMessage[]> {
-    return this.outbox.claimForEachReceiver(this.kind, claim, CONCURRENCY_PER_APP);
   }
 
   /** Reads the URI for each attempt, so that correcting it also mends the logouts that wait. */
