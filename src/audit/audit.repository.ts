@@ -26,6 +26,10 @@ export interface EventFilter {
   hideRoutine?: boolean;
 }
 
+const WRITE_LOCKS = `SELECT virtualtransaction AS id FROM pg_locks
+  WHERE relation = 'audit_events'::regclass AND mode = 'RowExclusiveLock'
+    AND database = (SELECT oid FROM pg_database WHERE datname = current_database())`;
+
 const COLUMNS = `id, tenant_id, type, routine, occurred_at, user_id, session_id,
   actor_type, actor_id, ip_address, device_info, details`;
 
@@ -38,14 +42,27 @@ export class AuditRepository {
 
   /**
    * Passes the events as one JSON parameter, so that one statement can insert any number of them.
-   * The query builder would need 12 parameters per event.
+   * The query builder would need 12 parameters per event. Returns the rows of `query`, which reads
+   * the new events as `stored`.
    */
-  async insert(tx: Transaction, events: NewEvent[]): Promise<void> {
-    await tx.query(
-      `INSERT INTO audit_events (${COLUMNS})
-       SELECT ${COLUMNS} FROM json_populate_recordset(NULL::audit_events, $1)`,
+  insert(tx: Transaction, events: NewEvent[], query = 'SELECT WHERE false'): Promise<unknown[]> {
+    return tx.query(
+      `WITH stored AS (
+         INSERT INTO audit_events (${COLUMNS})
+         SELECT ${COLUMNS} FROM json_populate_recordset(NULL::audit_events, $1)
+         RETURNING seq, id, tenant_id, type, routine, details
+       ) ${query}`,
       [JSON.stringify(events.map(toRow))],
     );
+  }
+
+  /** The open transactions that have written to the log. Their ids are never used again. */
+  async openWriters(): Promise<string[]> {
+    return (await this.database.query<{ id: string }>(WRITE_LOCKS)).map(({ id }) => id);
+  }
+
+  find(tenantId: string, seq: string): Promise<AuditEvent | null> {
+    return this.events.findOneBy({ tenantId, seq });
   }
 
   async page(filter: EventFilter, { limit, cursor }: PageQuery): Promise<Page<AuditEvent>> {

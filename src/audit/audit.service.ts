@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   BATCH_SIZE,
   batchPerTick,
@@ -9,20 +10,30 @@ import {
   type PageQuery,
   plus,
   type Principal,
+  SECOND,
   type Transaction,
 } from '../platform';
 import type { AuditEvent } from './audit-event.entity';
 import { AuditRepository, type EventFilter } from './audit.repository';
 import type { EventType, NewEvent } from './event-catalogue';
 
+const OPEN_WRITERS_PATIENCE = 10 * SECOND;
+const OPEN_WRITERS_POLL = 20;
+
 interface Subscription {
   types: readonly EventType[];
   listener: (tx: Transaction, events: never[]) => Promise<void>;
 }
 
+interface Forwarder {
+  query: string;
+  listener: (tx: Transaction, rows: never[]) => Promise<void>;
+}
+
 @Injectable()
 export class AuditService {
   private readonly subscriptions: Subscription[] = [];
+  private forwarder: Forwarder | undefined;
 
   constructor(
     private readonly events: AuditRepository,
@@ -33,7 +44,8 @@ export class AuditService {
   /** Records events in the same transaction as the change they describe. All events go here. */
   async record(tx: Transaction, ...events: NewEvent[]): Promise<void> {
     if (events.length === 0) return;
-    await this.events.insert(tx, events);
+    const rows = await this.events.insert(tx, events, this.forwarder?.query);
+    if (rows.length > 0) await this.forwarder?.listener(tx, rows as never[]);
     for (const { types, listener } of this.subscriptions) {
       const wanted = events.filter(({ type }) => types.includes(type));
       if (wanted.length > 0) await listener(tx, wanted as never[]);
@@ -58,6 +70,37 @@ export class AuditService {
     listener: (tx: Transaction, events: NewEvent<Type>[]) => Promise<void>,
   ): void {
     this.subscriptions.push({ types, listener });
+  }
+
+  /**
+   * Like `on`, for the one listener whose subscriptions are in the database. `query` reads the new
+   * events as `stored`, and `listener` gets its rows, if there are any. It is part of the statement
+   * that stores the events, so it costs no round trip and needs no cache that could be stale.
+   */
+  forward(query: string, listener: Forwarder['listener']): void {
+    if (this.forwarder) throw new Error('Events are forwarded already.');
+    this.forwarder = { query, listener };
+  }
+
+  /**
+   * Waits for the transactions that have recorded an event and not yet ended. Call it after committing
+   * a change to what `forward` reads: from then on, no event commits that missed the change. It
+   * blocks no writer. False if one was still open after 10 seconds.
+   */
+  async waitForOpenWriters(): Promise<boolean> {
+    const deadline = performance.now() + OPEN_WRITERS_PATIENCE;
+    let awaited = await this.events.openWriters();
+    while (awaited.length > 0 && performance.now() < deadline) {
+      await sleep(OPEN_WRITERS_POLL);
+      const open = await this.events.openWriters();
+      awaited = awaited.filter((id) => open.includes(id));
+    }
+    return awaited.length === 0;
+  }
+
+  /** Null once the event has been purged. */
+  find(tenantId: string, seq: string): Promise<AuditEvent | null> {
+    return this.events.find(tenantId, seq);
   }
 
   search(filter: EventFilter, page: PageQuery): Promise<Page<AuditEvent>> {
