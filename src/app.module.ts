@@ -7,6 +7,7 @@ import { OAuthModule } from './oauth';
 import { PlatformModule, type Runtime } from './platform';
 import { ServiceApiModule } from './service-api';
 import { SignInModule } from './sign-in';
+import { WebhooksModule } from './webhooks';
 
 @Module({
   imports: [
@@ -17,6 +18,7 @@ import { SignInModule } from './sign-in';
     OAuthModule,
     ServiceApiModule,
     SignInModule,
+    WebhooksModule,
   ],
 })
 export class AppModule {

@@ -98,6 +98,15 @@ export interface EventCatalogue {
   'provider.created': { provider_id: string; settings: object };
   'provider.updated': { provider_id: string; changes: object };
   'provider.deleted': { provider_id: string };
+  /** The rest of the URL may hold a secret. */
+  'webhook.created': { webhook_id: string; origin: string; events: string[] };
+  'webhook.updated': { webhook_id: string; origin: string; events: string[] };
+  'webhook.enabled': { webhook_id: string };
+  'webhook.disabled': { webhook_id: string; reason: 'admin' | 'gone' };
+  'webhook.secret_replaced': { webhook_id: string; previous_secret_expires_at: Date };
+  'webhook.tested': { webhook_id: string };
+  'webhook.replayed': { webhook_id: string; event_id: string };
+  'webhook.deleted': { webhook_id: string };
   'key.created': { kid: string; signs_from: Date };
   'key.retired': { kid: string };
   'key.withdrawn': { kid: string };

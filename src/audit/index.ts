@@ -1,4 +1,5 @@
 export { AuditErasureRepository } from './audit-erasure.repository';
+export type { AuditEvent } from './audit-event.entity';
 export { AuditStatsRepository } from './audit-stats.repository';
 export { AuditEventDto, AuditPageDto, AuditQuery } from './audit.dto';
 export { AuditModule } from './audit.module';
@@ -12,4 +13,5 @@ export {
   type EventType,
   type NewEvent,
 } from './event-catalogue';
+export { isEventType } from './event-types';
 export { BY_COMMAND, BY_SYSTEM, byAdmin, byClient, byUser, type Initiator } from './initiator';

@@ -23,6 +23,14 @@ import { userCreateCommand } from './user-create';
 import { userLogoutCommand } from './user-logout';
 import { userRescueCommand } from './user-rescue';
 import { userUpdateCommand } from './user-update';
+import { webhookCreateCommand } from './webhook-create';
+import { webhookDeleteCommand } from './webhook-delete';
+import { webhookDeliveriesCommand } from './webhook-deliveries';
+import { webhookListCommand } from './webhook-list';
+import { webhookReplayCommand } from './webhook-replay';
+import { webhookSecretCommand } from './webhook-secret';
+import { webhookTestCommand } from './webhook-test';
+import { webhookUpdateCommand } from './webhook-update';
 
 export async function run(argv: string[]): Promise<void> {
   const program = new Command('latchkey')
@@ -63,6 +71,16 @@ export async function run(argv: string[]): Promise<void> {
         providerListCommand(),
         providerUpdateCommand(),
         providerDeleteCommand(),
+        'webhook',
+        'manage webhooks',
+        webhookCreateCommand(),
+        webhookListCommand(),
+        webhookUpdateCommand(),
+        webhookSecretCommand(),
+        webhookTestCommand(),
+        webhookDeliveriesCommand(),
+        webhookReplayCommand(),
+        webhookDeleteCommand(),
       ),
     )
     .addCommand(group('keys', 'manage signing keys', keysListCommand(), keysRotateCommand()));

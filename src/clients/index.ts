@@ -1,4 +1,4 @@
-export { isWebUri, matchUri, MAX_URI_LENGTH } from './app-uris';
+export { BACKCHANNEL_URI, isWebUri, matchUri, MAX_URI_LENGTH } from './app-uris';
 export { ClientAuthenticationService } from './client-authentication.service';
 export { ClientCacheService } from './client-cache.service';
 export { basicCredentials, oauthCredentials } from './client-credentials';

@@ -36,6 +36,8 @@ type Purpose =
   | 'mail'
   | 'mail-erasure'
   | 'logout'
+  | 'webhook'
+  | 'webhook-secret'
   | 'authorization-code'
   | 'provider-secret'
   | SealedValuePurpose;

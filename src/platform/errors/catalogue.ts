@@ -63,6 +63,8 @@ export const ERRORS = {
   passkey_not_found: [404, 'No such passkey', 'It was removed, or never existed.'],
   identity_not_found: [404, 'No such identity', 'It was unlinked, or never existed.'],
   provider_not_found: [404, 'No such provider', 'The tenant has no such provider.'],
+  webhook_not_found: [404, 'No such webhook', 'The tenant has no such webhook.'],
+  delivery_not_found: [404, 'No such delivery', 'The webhook has no such delivery, or its event has left the audit log.'],
 
   request_timeout: [408, 'The request took too long to arrive', 'Send it again.'],
   email_taken: [409, 'The e-mail address is taken', 'Sign in, or use another address.'],
@@ -81,6 +83,8 @@ export const ERRORS = {
   factor_required: [409, 'The policy requires this factor', 'Add another first.'],
   passkeys_unavailable: [409, 'Passkeys are not available', 'They need a PUBLIC_URL with a host name, not an IP address.'],
   limit_reached: [409, 'There are too many', 'Remove one first.'],
+  webhook_disabled: [409, 'This webhook is switched off', 'Switch it on first.'],
+  too_many_webhooks: [409, 'The tenant has too many webhooks', 'It may have 20. Delete one first.'],
   payload_too_large: [413, 'The body is too large', 'A body may be 64 KiB at most.'],
   unsupported_media_type: [415, 'The body is of the wrong type', 'Send it with `Content-Type: application/json`.'],
   rate_limited: [429, 'Too many requests', 'Try again after the seconds given in Retry-After.'],
