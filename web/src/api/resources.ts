@@ -129,5 +129,15 @@ const GONE = ['session', 'device', 'client', 'passkey', 'identity', 'provider'].
 export async function unlessGone(request: Promise<unknown>): Promise<void> {
   await request.catch((error: unknown) => {
     if (!hasCode(error, ...GONE)) throw error;
+    if (
+      !hasCode(
+        error,
+        'session_not_found',
+        'device_not_found',
+        'client_not_found',
+        'webhook_not_found',
+      )
+    )
+      throw error;
   });
 }

@@ -73,6 +73,26 @@ export interface Provider {
 }
 
 export const PROVIDERS = '/admin/providers';
+/** For how long a replaced secret is still used. */
+export const OVERLAPS = { '1h': 'An hour', '1d': 'A day', '7d': 'A week', '0s': 'Stop it now' };
+
+export interface Webhook {
+  id: string;
+  url: string;
+  events: string[];
+  enabled: boolean;
+  disabled_reason: 'admin' | 'gone' | null;
+  failing_since: string | null;
+  last_failure: string | null;
+  undelivered_count: number;
+  previous_secret_expires_at: string | null;
+}
+
+export const WEBHOOKS = '/admin/webhooks';
+
+export function webhookPath({ id }: Webhook): string {
+  return `${WEBHOOKS}/${id}`;
+}
 
 export type Policy = Record<string, string | number | boolean | string[]>;
 

@@ -9,7 +9,14 @@ import { Badge, Page, Row } from '../ui/layout';
 import { Empty, LoadPages } from '../ui/load';
 import { toast } from '../ui/toasts';
 import { date, dateAndTime } from '../words/quantities';
-import { type Client, type ClientPage, clientPath, CLIENTS, usesOpenId } from './admin-api';
+import {
+  type Client,
+  type ClientPage,
+  clientPath,
+  CLIENTS,
+  OVERLAPS,
+  usesOpenId,
+} from './admin-api';
 import { AppValues, EditApp, NewApp } from './app-dialogs';
 import { NewGuardedApp, ProxyConfig } from './guard-dialogs';
 
@@ -18,8 +25,6 @@ const KINDS = {
   manage: 'Manages sessions',
   public: 'Public, with no secret',
 };
-
-const OVERLAPS = { '1h': 'An hour', '1d': 'A day', '7d': 'A week', '0s': 'Stop it now' };
 
 export function Clients() {
   const clients = usePaged<ClientPage>(CLIENTS);

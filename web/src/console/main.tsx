@@ -13,6 +13,7 @@ import { Overview } from './overview';
 import { PolicyPage } from './policy';
 import { Providers } from './providers';
 import { Users } from './users';
+import { Webhooks } from './webhooks';
 
 const SECTIONS: Section[] = [
   { path: '/', name: 'Overview', icon: 'chart', View: Overview },
@@ -21,6 +22,7 @@ const SECTIONS: Section[] = [
   { path: '/policy', name: 'Policy', icon: 'sliders', View: PolicyPage },
   { path: '/clients', name: 'Clients', icon: 'box', View: Clients },
   { path: '/providers', name: 'Providers', icon: 'link', View: Providers },
+  { path: '/webhooks', name: 'Webhooks', icon: 'send', View: Webhooks },
 ];
 
 function Console({ me: { email, role } }: { me: User }) {
