@@ -1,5 +1,5 @@
 import { query } from '../support/test-database';
-import type { Change } from './history';
+import type { Change, Event } from './history';
 
 /**
  * Has PostgreSQL itself note each change to a session, in the transaction that makes it. That
@@ -34,14 +34,22 @@ export function readChanges(url: string): Promise<Change[]> {
   );
 }
 
+/** The change that each type of event tells of. */
+export const MEANINGS: Record<string, Change['type']> = {
+  'session.created': 'created',
+  'app.signed_in': 'created',
+  'session.refreshed': 'refreshed',
+  'session.revoked': 'revoked',
+  'app.signed_out': 'revoked',
+};
+
 /** A repeated refresh is audited too, but changes no token. */
-export function readEvents(url: string): Promise<Change[]> {
+export function readEvents(url: string): Promise<Event[]> {
   return query(
     url,
-    `SELECT session_id AS "sessionId", change AS type FROM audit_events
-     JOIN (VALUES ('session.created', 'created'), ('app.signed_in', 'created'),
-                  ('session.revoked', 'revoked'), ('app.signed_out', 'revoked'),
-                  ('session.refreshed', 'refreshed')) AS meanings (type, change) USING (type)
+    `SELECT id, session_id AS "sessionId", change AS type FROM audit_events
+     JOIN json_each_text($1) AS meanings (type, change) USING (type)
      WHERE NOT details ? 'repeated'`,
+    [JSON.stringify(MEANINGS)],
   );
 }

@@ -1,6 +1,13 @@
 import { check } from './checker';
 import { shortfallsIn } from './exercise';
-import { type Call, type Change, type History, type Logout, NO_ANSWER } from './history';
+import {
+  type Call,
+  type Change,
+  type History,
+  type Logout,
+  NO_ANSWER,
+  type Webhook,
+} from './history';
 
 const sessionId = 'one';
 
@@ -21,10 +28,25 @@ const created: Change = { sessionId, type: 'created', tokenHash: 'a' };
 const refreshed: Change = { sessionId, type: 'refreshed', tokenHash: 'b' };
 const revoked: Change = { sessionId, type: 'revoked', tokenHash: 'b' };
 
+type Parts = Partial<Omit<History, 'events'> & { events: Change[] }>;
+
 /** A session that is opened, refreshed, and revoked on node 0 between 1000 and 1010 ms. */
-function history(parts: Partial<History>): History {
+function history(parts: Parts): History {
   const { calls = [signIn, refresh, revoke], changes = [created, refreshed, revoked] } = parts;
-  return { bound: 1000, calls, changes, events: changes, logouts: [], ...parts };
+  const events = (parts.events ?? changes).map((event, index) => ({ ...event, id: `${index}` }));
+  const webhooks = events.map(({ id, sessionId }) => ({
+    eventId: id,
+    sessionId,
+    isVerified: true,
+    isAccepted: true,
+  }));
+  return { bound: 1000, calls, changes, logouts: [], webhooks, ...parts, events };
+}
+
+/** The same session, with these attempts in place of its revocation's webhook. */
+function withAttempts(...attempts: Partial<Webhook>[]) {
+  const [first, second, last] = history({}).webhooks;
+  return history({ webhooks: [first, second, ...attempts.map((each) => ({ ...last, ...each }))] });
 }
 
 const withCalls = (...more: Call[]) => history({ calls: [signIn, refresh, revoke, ...more] });
@@ -37,7 +59,7 @@ const logout: Logout = { sessionId: 'app', at: 1005, isAccepted: true };
 const unanswered = call('revoke', 0, 1000, NO_ANSWER);
 
 /** The same session with an app under it, which ends with it and is told at 1005 ms. */
-function withApp(parts: Partial<History>, ...more: Call[]) {
+function withApp(parts: Parts, ...more: Call[]) {
   return history({
     calls: [signIn, redeem, revoke, ...more],
     changes: [created, appCreated, revoked, appRevoked],
@@ -91,6 +113,10 @@ describe('the chaos checker', () => {
 
   it('passes a logout that is refused at first, late, and repeated', () => {
     expect(brokenRules(soundWithApp)).toEqual([]);
+  });
+
+  it('passes a webhook that is refused at first, and repeated', () => {
+    expect(brokenRules(withAttempts({ isAccepted: false }, {}, {}))).toEqual([]);
   });
 
   it('expects no logout while the device is signed in', () => {
@@ -177,6 +203,17 @@ describe('the chaos checker', () => {
         logouts: [logout, { ...logout, sessionId }],
       }),
     },
+    'webhook never arrived': {
+      'for a revocation': withAttempts(),
+      'again, after the endpoint refused it': withAttempts({ isAccepted: false }),
+      'though another event of its session came twice': withAttempts({ eventId: '0' }),
+    },
+    'webhook without its event': {
+      'as from a transaction that rolled back': withAttempts({}, { eventId: 'unknown' }),
+    },
+    'webhook that does not verify': {
+      'though its retry does': withAttempts({ isVerified: false, isAccepted: false }, {}),
+    },
   };
 
   describe.each(Object.keys(faulty))('catches: %s', (rule) => {
@@ -189,7 +226,7 @@ describe('the chaos checker', () => {
     const outage = history({ calls: [call('sign-in', 0, 0, '503 unavailable')], changes: [] });
 
     expect(brokenRules(outage)).toEqual([]);
-    expect(shortfallsIn(outage, 1)).toHaveLength(9);
+    expect(shortfallsIn(outage, 1)).toHaveLength(10);
     expect(shortfallsIn(soundWithApp, 1)).toEqual([]);
   });
 

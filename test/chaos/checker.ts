@@ -86,6 +86,26 @@ function toldButNotSignedOut(story: Story) {
   });
 }
 
+function auditedButNotSent({ events, webhooks }: Story) {
+  return events.flatMap(({ id, type }) => {
+    const attempts = webhooks.filter(({ eventId }) => eventId === id);
+    if (attempts.some(({ isAccepted }) => isAccepted)) return [];
+    return `${type} by event ${id}; the endpoint refused ${attempts.length} and accepted none`;
+  });
+}
+
+function sentButNotAudited({ events, webhooks }: Story) {
+  return webhooks
+    .filter(({ eventId }) => !events.some(({ id }) => id === eventId))
+    .map(({ eventId }) => `event ${eventId} was sent, and is not in the audit log`);
+}
+
+function sentButNotVerified({ webhooks }: Story) {
+  return webhooks
+    .filter(({ isVerified }) => !isVerified)
+    .map(({ eventId }) => `the standardwebhooks package refused event ${eventId}`);
+}
+
 const RULES: Record<string, (story: Story) => string[]> = {
   'revoked session accepted': (story) => (story.parent ? [] : revokedButAccepted(story)),
   'honest session lost': honestButLost,
@@ -94,6 +114,9 @@ const RULES: Record<string, (story: Story) => string[]> = {
   "signed-out app's token accepted": (story) => (story.parent ? revokedButAccepted(story) : []),
   'logout never arrived': signedOutButNotTold,
   'logout without a sign-out': toldButNotSignedOut,
+  'webhook never arrived': auditedButNotSent,
+  'webhook without its event': sentButNotAudited,
+  'webhook that does not verify': sentButNotVerified,
 };
 
 /** Under each rule, a line for every time that it was broken. */
@@ -107,17 +130,18 @@ export function check(history: History): Record<string, string[]> {
   );
 }
 
-function storiesIn({ bound, calls, changes, events, logouts }: History) {
+function storiesIn({ bound, calls, changes, events, logouts, webhooks }: History) {
   const stories = new Map<string, Story>();
   const storyOf = (id: string) => {
     if (!stories.has(id))
-      stories.set(id, { id, bound, calls: [], changes: [], events: [], logouts: [] });
+      stories.set(id, { id, bound, calls: [], changes: [], events: [], logouts: [], webhooks: [] });
     return stories.get(id)!;
   };
   for (const call of calls) if (call.sessionId) storyOf(call.sessionId).calls.push(call);
   for (const change of changes) storyOf(change.sessionId).changes.push(change);
   for (const event of events) storyOf(event.sessionId).events.push(event);
   for (const logout of logouts) storyOf(logout.sessionId).logouts.push(logout);
+  for (const webhook of webhooks) storyOf(webhook.sessionId).webhooks.push(webhook);
   for (const [id, parentId] of parentsIn(changes)) {
     const [app, parent] = [storyOf(id), storyOf(parentId)];
     app.parent = parent;

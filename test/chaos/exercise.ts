@@ -1,7 +1,7 @@
 import { type Call, confirmsRevocation, type History, isUnsettled, parentsIn } from './history';
 
 /** How much of each thing the rules had to judge. */
-export function exerciseIn({ calls, changes, logouts, bound }: History) {
+export function exerciseIn({ calls, changes, logouts, webhooks, bound }: History) {
   const count = (test: (call: Call) => boolean) => calls.filter(test).length;
   const successes = (kind: Call['kind']) =>
     count((call) => call.kind === kind && call.outcome === '200');
@@ -18,6 +18,7 @@ export function exerciseIn({ calls, changes, logouts, bound }: History) {
     );
   const parentOf = ({ sessionId = '' }: Call) => parents.get(sessionId);
   const told = logouts.filter(({ isAccepted }) => isAccepted).map(({ sessionId }) => sessionId);
+  const sent = webhooks.filter(({ isAccepted }) => isAccepted).map(({ eventId }) => eventId);
 
   return {
     'sign-ins': successes('sign-in'),
@@ -31,6 +32,7 @@ export function exerciseIn({ calls, changes, logouts, bound }: History) {
     ),
     "signed-out apps' tokens tried past the bound": triedPastBound(parentOf),
     'logouts delivered': new Set(told).size,
+    'webhooks delivered': new Set(sent).size,
     'requests that met a fault': count(isUnsettled),
   };
 }

@@ -10,6 +10,7 @@ import type { History } from './history';
 import { Prober } from './prober';
 import type { Random } from './random';
 import { Recorder } from './recorder';
+import { Subscriber } from './subscriber';
 import { User } from './user';
 
 const NODES = 3;
@@ -55,7 +56,9 @@ export async function experiment(
   const apps = [false, true].map(
     (hasApiAccess) => new App(nodes[0].api, hasApiAccess, random.fork(`app ${hasApiAccess}`)),
   );
+  const subscriber = new Subscriber(random.fork('subscriber'));
   try {
+    await subscriber.register(deployment);
     const admin = await signInAdmin(deployment, nodes[0].api);
     for (const app of apps) await app.register(admin);
 
@@ -85,14 +88,21 @@ export async function experiment(
 
     await settle(urls[0]);
   } finally {
-    await Promise.all(apps.map((app) => app.stop()));
+    await Promise.all([...apps, subscriber].map((server) => server.stop()));
   }
 
   nodes.forEach(assertRunning);
   await Promise.all(nodes.map((node) => node.stop()));
   const [changes, events] = [await readChanges(urls[0]), await readEvents(urls[0])];
   const logouts = apps.flatMap((app) => app.logouts);
-  return { bound: BOUND, calls: recorder.calls, changes, events, logouts };
+  return {
+    bound: BOUND,
+    calls: recorder.calls,
+    changes,
+    events,
+    logouts,
+    webhooks: subscriber.webhooks,
+  };
 }
 
 async function signInAdmin(deployment: Deployment, api: Api) {
@@ -101,9 +111,9 @@ async function signInAdmin(deployment: Deployment, api: Api) {
   return api.signIn(account);
 }
 
-/** Waits until no logout is queued. Any that is still queued at the end counts as never delivered. */
+/** Waits until no logout or webhook is queued. One that is still queued at the end counts as never delivered. */
 async function settle(url: string) {
   const deadline = performance.now() + SETTLING_PERIOD;
-  const queued = () => query(url, `SELECT FROM mail_outbox WHERE kind = 'logout' LIMIT 1`);
+  const queued = () => query(url, `SELECT FROM mail_outbox WHERE kind <> 'mail' LIMIT 1`);
   while (performance.now() < deadline && (await queued()).length > 0) await sleep(250);
 }

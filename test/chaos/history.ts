@@ -26,6 +26,19 @@ export interface Change {
   parentId?: string | null;
 }
 
+/** A change, as the audit log has it. */
+export type Event = Change & { id: string };
+
+/** An attempt to deliver a webhook, as the endpoint saw it. */
+export interface Webhook {
+  eventId: string;
+  sessionId: string;
+  /** Whether the `standardwebhooks` package accepted it. */
+  isVerified: boolean;
+  /** False if the endpoint answered with an error, and so must be sent it again. */
+  isAccepted: boolean;
+}
+
 /** A back-channel logout, as the app saw it. */
 export interface Logout {
   sessionId: string;
@@ -41,9 +54,10 @@ export interface History {
   /** What committed in the `sessions` table. */
   changes: Change[];
   /** What the audit log says committed. */
-  events: Change[];
+  events: Event[];
   /** What had reached the apps by the end of the settling period. */
   logouts: Logout[];
+  webhooks: Webhook[];
 }
 
 export function asksForRevocation({ kind }: Call) {
