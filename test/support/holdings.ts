@@ -1,4 +1,6 @@
+import { BY_COMMAND } from '../../src/audit';
 import { SessionActivityService } from '../../src/sessions/session-activity.service';
+import { WebhooksService } from '../../src/webhooks';
 import { type Account, bodyOf, type Tokens } from './api';
 import { TestTenant } from './tenant';
 import type { TestApp } from './test-app';
@@ -31,6 +33,10 @@ export class Holdings {
     const tokens = [admin.access_token, admin.refresh_token, opaque.access_token, refresh_token];
 
     const guarded = await tenant.client({ guard: 'https://wiki.example.com' });
+    const webhooks = app.get(WebhooksService);
+    const settings = { url: `${app.api.url}/nowhere`, events: ['webhook.tested'] };
+    const { id: webhookId } = await webhooks.create(tenant.id, settings, BY_COMMAND);
+    await webhooks.sendTest({ tenantId: tenant.id, webhookId }, BY_COMMAND);
 
     const holdings = new Holdings(app, tenant, account, admin, tokens, guarded.id);
     await holdings.findIds();

@@ -260,6 +260,18 @@ describeInChromium('every page is accessible and fits a phone, in light and dark
     await tab.sees('Guards https://docs.example.com');
     await stop(tab, 'Clients', 'clients with apps');
 
+    const webhookUrl = `${site.api.url}/nowhere`;
+    await tab.follow('Webhooks');
+    await tab.press('New webhook');
+    await tab.fill({ URL: webhookUrl, 'Event types': 'user.deleted' });
+    await stop(tab, 'New webhook');
+    await tab.press('Create', 'Done');
+    await stop(tab, 'Webhooks');
+    await tab.follow(webhookUrl);
+    await tab.press('Send a test');
+    await tab.sees('Failing since');
+    await stop(tab, 'Webhook');
+
     await tab.follow('Users');
     await stop(tab, 'Users');
     await tab.follow(ada.email);

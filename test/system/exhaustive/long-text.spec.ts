@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { domainToASCII } from 'node:url';
 import { Database, sha256 } from '../../../src/platform';
 import { type RouteEntry, routeTable } from '../../../src/platform/http/route-table';
+import { WebhookDeliveryJob } from '../../../src/webhooks/webhook-delivery.job';
 import { PASSWORD, type Tokens } from '../../support/api';
 import { type Filled, type Input, inputsOf, requestsFor } from '../../support/derived-requests';
 import { useGrpcApp } from '../../support/grpc';
@@ -148,6 +149,8 @@ async function inputsFor({ method, path }: RouteEntry) {
 }
 
 beforeAll(async () => {
+  // Odd text may be a valid URL, and nothing may connect to it.
+  jest.spyOn(app.get(WebhookDeliveryJob), 'deliverDue').mockResolvedValue();
   tenant = await TestTenant.named(app, 'default');
   admin = await app.admin();
   const redirect_uri = 'https://app.example.com/callback';

@@ -12,9 +12,17 @@ import { PlanWatcher } from '../../support/plan-watcher';
 import { Population } from '../../support/population';
 import { RelyingParty } from '../../support/relying-party';
 import { TestDatabase } from '../../support/test-database';
+import { WebhookReceiver } from '../../support/webhook-receiver';
 
 const ROWS = 100_000;
-const SMALL_TABLES = ['deployment', 'tenants', 'clients', 'signing_keys', 'retired_keys'];
+const SMALL_TABLES = [
+  'deployment',
+  'tenants',
+  'clients',
+  'signing_keys',
+  'retired_keys',
+  'webhooks',
+];
 /** An index that narrows by tenant alone makes a full scan too, so rows are counted. */
 const MAX_ROWS_READ = 2000;
 const NEW_PASSWORD = 'another long pass phrase';
@@ -45,6 +53,9 @@ const OTHER_ROWS = `
     FROM spread;
   INSERT INTO authorization_codes
     SELECT id, sha256(uuid_send(id)), tenant_id, user_id, '', id, '', '{}', NULL, NULL, due - interval '1 hour'
+    FROM spread;
+  INSERT INTO webhook_deliveries
+    SELECT id, tenant_id, md5(left(id::text, 1))::uuid, 1, id, '', 'delivered', 1, NULL, now(), due - interval '7 days'
     FROM spread;
   INSERT INTO profile_changes SELECT id, 3 FROM users;
   UPDATE sessions SET ends_at = now() WHERE id < '05000000-0000-0000-0000-000000000000';
@@ -277,6 +288,26 @@ const JOURNEYS = {
     await admin.do('PATCH', `/admin/users/${browser.account.id}`, { name: 'Ada' });
     await eventually(async () => expect((await wiki.check()).headers['remote-name']).toBe('Ada'));
     await follow(browser, await wiki.visit('/.latchkey/sign-out'));
+  },
+
+  async 'managing a webhook, and delivering to it'() {
+    await admin.sudo();
+    const receiver = await new WebhookReceiver().start();
+    try {
+      const { id } = await admin.do('POST', '/admin/webhooks', { url: receiver.url });
+      const path = `/admin/webhooks/${id}`;
+      await admin.do('GET', '/admin/webhooks');
+      await admin.do('POST', `${path}/secret`, {});
+      await admin.do('POST', `${path}/test`);
+      const { deliveries, next_cursor } = await admin.do('GET', `${path}/deliveries?limit=1`);
+      await admin.do('GET', `${path}/deliveries?status=pending&cursor=${next_cursor}`);
+      await admin.do('POST', `${path}/deliveries/${deliveries[0].id}/replay`);
+      await receiver.heard('webhook.replayed');
+      await admin.do('PATCH', path, { enabled: false });
+      await admin.do('DELETE', path);
+    } finally {
+      await receiver.stop();
+    }
   },
 
   async 'signing a tenant out, and purging it'() {
