@@ -22,6 +22,7 @@ const SMALL_TABLES = [
   'signing_keys',
   'retired_keys',
   'webhooks',
+  'pg_database',
 ];
 /** An index that narrows by tenant alone makes a full scan too, so rows are counted. */
 const MAX_ROWS_READ = 2000;
