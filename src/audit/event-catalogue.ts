@@ -31,6 +31,7 @@ export type AnomalyDetails = { country: string | null; previous_country?: string
  */
 export interface EventCatalogue {
   'user.registered': { role: string };
+  'user.invited': undefined;
   'user.password_changed': undefined;
   'user.password_added': undefined;
   'user.password_removed': undefined;

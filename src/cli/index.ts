@@ -71,6 +71,10 @@ export async function run(argv: string[]): Promise<void> {
         providerListCommand(),
         providerUpdateCommand(),
         providerDeleteCommand(),
+      ),
+    )
+    .addCommand(
+      group(
         'webhook',
         'manage webhooks',
         webhookCreateCommand(),

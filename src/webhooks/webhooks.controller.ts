@@ -31,7 +31,7 @@ export class WebhooksController {
   @Admin()
   @Sudo()
   @RateLimit('admin')
-  @Route('Create a webhook', WebhookWithSecretDto, { status: 201, errors: ['too_many_webhooks'] })
+  @Route('Create a webhook', WebhookWithSecretDto, { status: 201, errors: ['limit_reached'] })
   async create(
     @CurrentCaller() admin: Caller,
     @Body() body: NewWebhookDto,

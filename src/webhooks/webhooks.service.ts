@@ -74,7 +74,9 @@ export class WebhooksService {
     };
     await this.database.withAdvisoryLock(['webhooks', tenantId], async (tx) => {
       if ((await this.webhooks.allOf(tenantId, tx)).length >= MAX_WEBHOOKS_PER_TENANT)
-        throw new ApiError('too_many_webhooks');
+        throw new ApiError('limit_reached', {
+          detail: `A tenant can have ${MAX_WEBHOOKS_PER_TENANT} webhooks. Delete one first.`,
+        });
       // First, so that it is not sent to this endpoint, which cannot have its secret yet.
       const details = settingsOf(webhook);
       await this.audit.record(tx, { ...this.about(webhook, by), type: 'webhook.created', details });

@@ -7,6 +7,7 @@ export type LinkPurpose =
   | 'reset'
   | 'disown'
   | 'sudo'
+  | 'invitation'
   /** Not mailed: it follows a reset in a tenant that has no passwords. */
   | 'sign-in'
   /** Not mailed: the command line prints it, to let a locked-out user in. */

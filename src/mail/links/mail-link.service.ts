@@ -21,12 +21,20 @@ const KINDS: Record<LinkPurpose, { page: string; lifetime: number }> = {
   reset: { page: '/reset-password', lifetime: HOUR },
   disown: { page: '/disown', lifetime: 7 * DAY },
   sudo: { page: '/confirm', lifetime: 15 * MINUTE },
+  invitation: { page: '/invitation', lifetime: 7 * DAY },
   'sign-in': { page: '/sign-in-link', lifetime: 15 * MINUTE },
   rescue: { page: '/sign-in-link', lifetime: 15 * MINUTE },
 };
 
 /** The links that give access to the account. */
-const PENDING: LinkPurpose[] = ['reset', 'change-address', 'sudo', 'sign-in', 'rescue'];
+const PENDING: LinkPurpose[] = [
+  'reset',
+  'change-address',
+  'sudo',
+  'invitation',
+  'sign-in',
+  'rescue',
+];
 
 @Injectable()
 export class MailLinkService {

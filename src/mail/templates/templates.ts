@@ -68,6 +68,15 @@ export const TEMPLATES = {
     lead: 'Someone has tried to register this address, which already has an account.',
     advice: 'If this was you, sign in, or choose a new password. Otherwise, ignore this mail.',
   },
+  invitation: {
+    subject: 'You are invited',
+    lead: 'An account has been made for you.',
+    advice:
+      'Accept the invitation, and choose how you will sign in. If you did not expect it, ignore this mail.',
+    label: 'Accept the invitation',
+    link: 'invitation',
+    note: 'The link works once, for 7 days.',
+  },
   sudoLink: {
     subject: 'Confirm that it is you',
     lead: 'Someone who is signed in to your account wants to make a sensitive change.',

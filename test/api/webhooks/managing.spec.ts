@@ -31,11 +31,7 @@ it('allows a tenant 20, however many are asked for at once', async () => {
   for (let count = 0; count < 18; count++) bodyOf(await create(body));
   const replies = await Promise.all([create(body), create(body), create(body)]);
 
-  expect(replies.map(({ outcome }) => outcome).sort()).toEqual([
-    '201',
-    '201',
-    '409 too_many_webhooks',
-  ]);
+  expect(replies.map(({ outcome }) => outcome).sort()).toEqual(['201', '201', '409 limit_reached']);
 });
 
 it('shows the secret once, and keeps it out of the database and the logs', async () => {

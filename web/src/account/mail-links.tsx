@@ -97,3 +97,16 @@ export function SignInLink() {
     </MailLink>
   );
 }
+
+export function AcceptInvitation() {
+  return (
+    <MailLink
+      title="Accept your invitation"
+      text="You will be signed in, and can then choose how to sign in from now on."
+      spend={useLinkSignIn()}
+      renewal="/forgot-password"
+    >
+      <Submit>Accept</Submit>
+    </MailLink>
+  );
+}

@@ -7,7 +7,7 @@ import { SignIn } from '../sign-in/sign-in';
 import { type Section, Shell } from '../ui/shell';
 import { Activity } from './activity';
 import { Devices } from './devices';
-import { Disown, SignInLink, SudoLink, VerifyEmail } from './mail-links';
+import { AcceptInvitation, Disown, SignInLink, SudoLink, VerifyEmail } from './mail-links';
 import { ForgotPassword, ResendConfirmation } from './mail-requests';
 import { Invitation, Register } from './register';
 import { ResetPassword } from './reset-password';
@@ -41,6 +41,7 @@ mount(
     <Route path="/reset-password" component={ResetPassword} />
     <Route path="/disown" component={Disown} />
     <Route path="/confirm" component={SudoLink} />
+    <Route path="/invitation" component={AcceptInvitation} />
     <Route path="/sign-in-link" component={SignInLink} />
     <Route path="/forgot-password" component={ForgotPassword} />
     <Route path="/resend-confirmation" component={ResendConfirmation} />

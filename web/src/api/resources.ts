@@ -121,7 +121,7 @@ async function everySession(path: string): Promise<Session[]> {
   return [...sessions.values()].sort((a, b) => Number(b.is_current) - Number(a.is_current));
 }
 
-const GONE = ['session', 'device', 'client', 'passkey', 'identity', 'provider'].map(
+const GONE = ['session', 'device', 'client', 'passkey', 'identity', 'provider', 'webhook'].map(
   (thing) => `${thing}_not_found`,
 );
 
@@ -129,15 +129,5 @@ const GONE = ['session', 'device', 'client', 'passkey', 'identity', 'provider'].
 export async function unlessGone(request: Promise<unknown>): Promise<void> {
   await request.catch((error: unknown) => {
     if (!hasCode(error, ...GONE)) throw error;
-    if (
-      !hasCode(
-        error,
-        'session_not_found',
-        'device_not_found',
-        'client_not_found',
-        'webhook_not_found',
-      )
-    )
-      throw error;
   });
 }

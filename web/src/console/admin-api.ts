@@ -73,6 +73,7 @@ export interface Provider {
 }
 
 export const PROVIDERS = '/admin/providers';
+
 /** For how long a replaced secret is still used. */
 export const OVERLAPS = { '1h': 'An hour', '1d': 'A day', '7d': 'A week', '0s': 'Stop it now' };
 

@@ -25,6 +25,7 @@ const EVENTS: Record<string, [text: string, icon: IconName]> = {
   'sessions.purged': ['Ended sessions purged', 'list'],
   'login.failed': ['Sign-in failed', 'warning'],
   'user.registered': ['Account created', 'user'],
+  'user.invited': ['Invitation sent', 'mail'],
   'user.password_changed': ['Password changed', 'lock'],
   'user.password_added': ['Password added', 'lock'],
   'user.password_removed': ['Password removed', 'lock'],
