@@ -1,5 +1,14 @@
 import { Injectable } from '@nestjs/common';
-import { type CredentialsDto, PasswordHashService, UserRepository } from '../../users';
+import { Database } from '../../platform';
+import {
+  type CredentialsDto,
+  isForeign,
+  isSamePassword,
+  PasswordDecoyService,
+  PasswordHashService,
+  type User,
+  UserRepository,
+} from '../../users';
 import {
   type SignedIn,
   type SignInContext,
@@ -15,7 +24,9 @@ export class PasswordSignInService {
     private readonly signIn: SignInService,
     private readonly users: UserRepository,
     private readonly passwords: PasswordHashService,
+    private readonly decoys: PasswordDecoyService,
     private readonly lockout: LockoutService,
+    private readonly database: Database,
   ) {}
 
   logIn(credentials: CredentialsDto, context: SignInContext): Promise<SignedIn> {
@@ -32,19 +43,33 @@ export class PasswordSignInService {
     // An unconfirmed address counts as a failed attempt, to prevent account enumeration by
     // registering an address and then signing in with it.
     const isUnverified = tenant.policy.requireVerifiedEmail && user?.emailVerified === false;
-    const verifyPassword = async (): Promise<boolean> =>
-      (await this.passwords.matches(password, user?.passwordHash)) && !isUnverified;
+    const verifyPassword = async (): Promise<boolean> => {
+      const own = user?.passwordHash;
+      if (own && (await this.passwords.matches(password, own)) && !isUnverified) return true;
+      // Every failure looks up a decoy, needed or not, so that all take the same time.
+      const decoy = await this.decoys.hashFor(tenant.id, email);
+      if (!own) await this.passwords.matches(password, decoy);
+      return false;
+    };
     const isRight = await this.lockout.attempt(email, user, context, verifyPassword);
 
     if (!user) return this.signIn.fail('unknown_account', user, context);
     if (isUnverified) return this.signIn.fail('unverified_email', user, context);
     if (!isRight) return this.signIn.fail('wrong_password', user, context);
+    await this.replaceForeignHash(user, password);
     const proof: SignInProof = {
       method: 'password',
       // Hashing is too slow to repeat under the user's lock, so check that the hash is unchanged.
-      isStillValid: ({ passwordHash }) => passwordHash === user.passwordHash,
+      isStillValid: ({ passwordHash }) => isSamePassword(user.passwordHash, passwordHash),
       failure: 'wrong_password',
     };
     return this.signIn.complete(user, proof, context);
+  }
+
+  /** Not a change of password: it ends no session, records no event and sends no mail. */
+  private async replaceForeignHash(user: User, password: string): Promise<void> {
+    if (!user.passwordHash || !isForeign(user.passwordHash)) return;
+    const rehashed = await this.passwords.rehash(password, user.passwordHash);
+    await this.database.transaction((tx) => this.users.swapPasswordHash(tx, user, rehashed));
   }
 }
