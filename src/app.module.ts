@@ -7,6 +7,7 @@ import { OAuthModule } from './oauth';
 import { PlatformModule, type Runtime } from './platform';
 import { ServiceApiModule } from './service-api';
 import { SignInModule } from './sign-in';
+import { UserImportModule } from './user-import';
 
 @Module({
   imports: [
@@ -17,6 +18,7 @@ import { SignInModule } from './sign-in';
     OAuthModule,
     ServiceApiModule,
     SignInModule,
+    UserImportModule,
   ],
 })
 export class AppModule {

@@ -50,6 +50,9 @@ export interface EventCatalogue {
   'user.groups_changed': { added: string[]; removed: string[] };
   'user.disabled': undefined;
   'user.enabled': undefined;
+  /** One for each batch of an import. */
+  'users.imported': { source: string; count: number };
+  'users.exported': undefined;
   'login.failed': { reason: string };
   'session.created': undefined;
   'session.refreshed': { repeated: true } | undefined;

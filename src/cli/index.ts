@@ -16,6 +16,8 @@ import { serveCommand } from './serve';
 import { tenantCreateCommand } from './tenant-create';
 import { tenantListCommand } from './tenant-list';
 import { userCreateCommand } from './user-create';
+import { userExportCommand } from './user-export';
+import { userImportCommand } from './user-import';
 import { userLogoutCommand } from './user-logout';
 import { userUpdateCommand } from './user-update';
 
@@ -34,6 +36,8 @@ export async function run(argv: string[]): Promise<void> {
         userCreateCommand(),
         userUpdateCommand(),
         userLogoutCommand(),
+        userImportCommand(),
+        userExportCommand(),
       ),
     )
     .addCommand(group('tenant', 'manage tenants', tenantCreateCommand(), tenantListCommand()))

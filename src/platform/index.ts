@@ -1,5 +1,6 @@
 export { Clock, DAY, earliest, HOUR, latest, MINUTE, plus, SECOND } from './clock';
 export { Config, readPlatformConfig } from './config/config';
+export { decodeText, encodingOf } from './config/decode-text';
 export { describeUrl } from './config/describe-url';
 export { type Environment, loadEnvironment, parseEnvFile } from './config/environment';
 export {
@@ -127,7 +128,14 @@ export {
   UuidField,
 } from './validation/fields';
 export { decomposedLength } from './validation/length-limits';
-export { GroupsField, NameField } from './validation/names';
+export {
+  GROUP_LIMITS,
+  GROUP_NAME,
+  GroupsField,
+  MAX_NAME,
+  NameField,
+  UNPRINTABLE,
+} from './validation/names';
 export { type Page, PageDto, pageOf, PageQuery, readCursor } from './validation/paging';
 export { Count, MessageDto, TextOrNull, Time, Uuid } from './validation/reply-fields';
 export { ServerUrlField } from './validation/server-url-field';

@@ -28,6 +28,8 @@ type Purpose =
   | 'fingerprint'
   | 'totp'
   | 'recovery-code'
+  | 'carried-key'
+  | 'decoy'
   | 'mail'
   | 'mail-erasure'
   | 'logout'
@@ -87,6 +89,11 @@ export class SecretKey {
     } catch {
       return undefined;
     }
+  }
+
+  /** The only derived key that leaves: an export needs it, to keep recovery codes working. */
+  recoveryCodeKey(): Buffer {
+    return this.keyFor('recovery-code');
   }
 
   private keyFor(purpose: Purpose): Buffer {

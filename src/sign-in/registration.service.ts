@@ -88,8 +88,9 @@ export class RegistrationService {
 /**
  * Whether a new registration may replace this account. An unconfirmed account that has signed in
  * (`countries` is set) predates the policy's requirement to confirm, and a stranger must not be
- * able to delete it. The owner of its mailbox can still claim it with a password reset.
+ * able to delete it, or one that was imported or invited. The owner of its mailbox can still claim
+ * it with a password reset.
  */
-function isReplaceable({ emailVerified, countries, role }: User): boolean {
-  return !emailVerified && countries === null && role !== 'admin';
+function isReplaceable({ emailVerified, countries, role, origin }: User): boolean {
+  return !emailVerified && countries === null && role !== 'admin' && origin === null;
 }

@@ -1,8 +1,23 @@
-export { emailKey, tidyEmail } from './email-address';
-export { PasswordHashService } from './password-hash.service';
+export {
+  carriedEntryOf,
+  type CarriedRecoveryCodes,
+  packRecoveryCodes,
+  unpackRecoveryCodes,
+} from './carried-recovery-codes';
+export {
+  emailKey,
+  isValidEmail,
+  MAX_EMAIL_LENGTH,
+  normaliseEmail,
+  spellingsOf,
+  tidyEmail,
+} from './email-address';
+export { FOREIGN_PREFIX, parseForeignHash, UnusableHashError } from './foreign-hash';
+export { PasswordDecoyService } from './password-decoy.service';
+export { isForeign, isSamePassword, PasswordHashService } from './password-hash.service';
 export { UserLockService, type UserRef } from './user-lock.service';
 export { CredentialsDto, EmailField, EmailSearchField, PasswordField, UserDto } from './user.dto';
 export { NO_SECOND_FACTOR, refOf, type Role, ROLES, User } from './user.entity';
-export { UserRepository } from './user.repository';
+export { HAS_INVISIBLES, UserRepository, VISIBLE_EMAIL } from './user.repository';
 export { UsersModule } from './users.module';
 export { UsersService } from './users.service';

@@ -24,13 +24,20 @@ export function EmailSearchField(description?: string): PropertyDecorator {
   return TextField({ max: MAX_EMAIL_LENGTH, optional: true, read: normaliseEmail, description });
 }
 
+const MAX_PASSWORD = 256;
+
+/** Measured in NFC, but passed on as typed, which is what an imported hash was made from. */
 export function PasswordField(): PropertyDecorator {
-  // Normalised, because keyboards differ in whether é is one code point or two.
-  return TextField({
-    max: 256,
-    read: (text) => text.normalize('NFC'),
-    example: 'correct horse battery',
-  });
+  return Field(
+    {
+      schema: { type: String, minLength: 0, maxLength: MAX_PASSWORD },
+      message: `must be text of at most ${MAX_PASSWORD} characters`,
+      maxLength: decomposedLength(MAX_PASSWORD),
+      accepts: (value) =>
+        typeof value === 'string' && Array.from(value.normalize('NFC')).length <= MAX_PASSWORD,
+    },
+    { example: 'correct horse battery' },
+  );
 }
 
 export class CredentialsDto {
@@ -40,6 +47,7 @@ export class CredentialsDto {
 
 export class UserDto {
   @Uuid() id!: string;
+  @TextOrNull('auth0|5f7c8ec7') external_id!: string | null;
   @ApiProperty() email!: string;
   @ApiProperty() email_verified!: boolean;
   @TextOrNull('Ada Lovelace') name!: string | null;
@@ -54,6 +62,7 @@ export class UserDto {
     const { id, email, emailVerified, role, totpSecret, recoveryCodes, createdAt } = user;
     return {
       id,
+      external_id: user.externalId,
       email,
       email_verified: emailVerified,
       name: user.name,

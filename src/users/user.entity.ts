@@ -8,9 +8,11 @@ export type Role = (typeof ROLES)[number];
 /** A local account. */
 @Entity('users')
 @Index('users_by_email', ['tenantId', 'email'], { unique: true })
-// The next two are expression indexes, which TypeORM cannot describe.
+@Index('users_by_tenant', ['tenantId', 'id'])
+// The next three are expression indexes, which TypeORM cannot describe.
 @Index('users_by_visible_email', { synchronize: false })
 @Index('users_by_domain', { synchronize: false })
+@Index('users_by_external_id', { synchronize: false })
 @Index('users_admins', ['tenantId'], { where: `role = 'admin'` })
 export class User {
   @PrimaryColumn('uuid') id!: string;
@@ -38,6 +40,10 @@ export class User {
   @Column('text') role!: Role;
   @Column('boolean') disabled!: boolean;
   @Column('timestamptz') createdAt!: Date;
+  /** The user's id in the system that they were imported from. It never changes. */
+  @Column({ type: 'text', collation: 'C', nullable: true }) externalId!: string | null;
+  /** Null for an account that was registered, or made by `latchkey user create`. */
+  @Column('text', { nullable: true }) origin!: 'imported' | 'invited' | null;
 
   /** Set by "This wasn't me", and cleared by a reset. */
   @Column('boolean', { default: false }) passwordResetRequired!: boolean;

@@ -18,8 +18,8 @@ import { User } from './user.entity';
 // These expressions must match the indexes `users_by_visible_email` and `users_by_domain` exactly.
 // The character class is every invisible character that version 0.1 allowed in an address.
 const INVISIBLE = String.raw`E'[\\u034F\\u115F\\u1160\\u17B4\\u17B5\\u180B-\\u180F\\u2800\\u3164\\uFE00-\\uFE0F\\uFFA0\\uFFFC\\U000E0100-\\U000E01EF]'`;
-const HAS_INVISIBLES = `email ~ ${INVISIBLE}`;
-const VISIBLE_EMAIL = `regexp_replace(email, ${INVISIBLE}, '', 'g')`;
+export const HAS_INVISIBLES = `email ~ ${INVISIBLE}`;
+export const VISIBLE_EMAIL = `regexp_replace(email, ${INVISIBLE}, '', 'g')`;
 const DOMAIN = `split_part(${VISIBLE_EMAIL}, '@', 2)`;
 
 @Injectable()
@@ -78,6 +78,24 @@ export class UserRepository {
     await tx.join(this.users).update({ tenantId, id }, changes);
   }
 
+  /** Does nothing if the hash has changed since `user` was read. */
+  async swapPasswordHash(tx: Transaction, user: User, passwordHash: string): Promise<void> {
+    await tx.query(
+      'UPDATE users SET password_hash = $4 WHERE tenant_id = $1 AND id = $2 AND password_hash = $3',
+      [user.tenantId, user.id, user.passwordHash, passwordHash],
+    );
+  }
+
+  /** The hash of the account whose id follows `id`, or of the first account if none does. */
+  async passwordHashAfter(tenantId: string, id: string): Promise<string | null> {
+    const select = 'SELECT password_hash AS hash FROM users WHERE tenant_id = $1';
+    const [row] = await this.database.query<{ hash: string | null }>(
+      `(${select} AND id > $2 ORDER BY id LIMIT 1) UNION ALL (${select} ORDER BY id LIMIT 1) LIMIT 1`,
+      [tenantId, id],
+    );
+    return row?.hash ?? null;
+  }
+
   /** Cascades to the user's mail links. Mail already in the outbox is still sent. */
   async delete(tx: Transaction, { tenantId, id }: User): Promise<void> {
     await tx.join(this.users).delete({ tenantId, id });
@@ -88,7 +106,7 @@ export class UserRepository {
     return tx.join(this.users).existsBy(where);
   }
 
-  /** Searches by id, by address prefix, or by `@domain`. Results are ordered by address. */
+  /** Searches by id, external id, address prefix or `@domain`. Results are ordered by address. */
   async search(tenantId: string, text: string, { limit, cursor }: PageQuery): Promise<Page<User>> {
     const [after = ''] = readCursor(cursor, /^user ([^\0]+)$/) ?? [];
     const visible = withoutInvisibles(text);
@@ -115,6 +133,11 @@ export class UserRepository {
   ): Promise<User[]> {
     const holders = text.includes('@') ? await this.holdersOf(tenantId, text, this.database) : [];
     const ids = isUuid(text) ? [text] : holders.map(({ id }) => id);
+    const imported = await this.database.query<{ id: string }>(
+      'SELECT id FROM users WHERE tenant_id = $1 AND lower(external_id) = $2',
+      [tenantId, text],
+    );
+    ids.push(...imported.map(({ id }) => id));
     const prefix = `${withoutInvisibles(text).replace(/[\\%_]/g, '\\$&')}%`;
     const matches = ids.length > 0 ? 'user.id = ANY(:ids) OR' : '';
     return this.users

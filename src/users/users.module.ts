@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { AuditModule } from '../audit';
+import { PasswordDecoyService } from './password-decoy.service';
 import { PasswordHashService } from './password-hash.service';
 import { UserLockService } from './user-lock.service';
 import { User } from './user.entity';
@@ -9,7 +10,19 @@ import { UsersService } from './users.service';
 
 @Module({
   imports: [TypeOrmModule.forFeature([User]), AuditModule],
-  providers: [PasswordHashService, UserLockService, UserRepository, UsersService],
-  exports: [PasswordHashService, UserLockService, UserRepository, UsersService],
+  providers: [
+    PasswordDecoyService,
+    PasswordHashService,
+    UserLockService,
+    UserRepository,
+    UsersService,
+  ],
+  exports: [
+    PasswordDecoyService,
+    PasswordHashService,
+    UserLockService,
+    UserRepository,
+    UsersService,
+  ],
 })
 export class UsersModule {}

@@ -60,6 +60,8 @@ export class UsersService {
       role: 'user',
       disabled: false,
       countries: null,
+      externalId: null,
+      origin: null,
       createdAt: this.clock.now(),
       ...NO_SECOND_FACTOR,
     };

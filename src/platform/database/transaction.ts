@@ -18,7 +18,11 @@ const ENSURE_WRITE = `SELECT FROM deployment
  * side, and must compute the same lock id.
  */
 function lockOf(name: string[]): string {
-  return `SELECT pg_advisory_xact_lock(${sha256(name.join(' ')).readBigInt64BE()})`;
+  return `SELECT pg_advisory_xact_lock(${lockIdOf(name)})`;
+}
+
+function lockIdOf(name: string[]): bigint {
+  return sha256(name.join(' ')).readBigInt64BE();
 }
 
 export class Transaction implements Sql {
@@ -62,6 +66,12 @@ export class Transaction implements Sql {
   /** Takes the advisory lock called `name`, and holds it until the transaction ends. */
   async lock(...name: string[]): Promise<void> {
     await this.query(lockOf(name));
+  }
+
+  /** Like `lock` for each name in turn, in one statement. */
+  async lockAll(names: string[][]): Promise<void> {
+    const text = 'SELECT count(pg_advisory_xact_lock(id)) FROM unnest($1::bigint[]) AS id';
+    await this.query(text, [names.map(lockIdOf)]);
   }
 
   /** Runs `action` after the commit is confirmed, and before the transaction's promise resolves. */

@@ -1,11 +1,12 @@
 import { Field, TextListField } from './fields';
 import { decomposedLength } from './length-limits';
 
-const MAX_NAME = 100;
+export const MAX_NAME = 100;
 const MAX_GROUP_NAME = 64;
+export const GROUP_LIMITS = { maxItems: 100, maxLength: 2048 };
 
 /** Control characters, line breaks, and the marks that override the direction of text. */
-const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\u202A-\u202E\u2066-\u2069]/u;
+export const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\u202A-\u202E\u2066-\u2069]/u;
 
 function tidy(text: string): string {
   return text.normalize('NFC').trim();
@@ -30,13 +31,17 @@ export function NameField(example: string): PropertyDecorator {
 }
 
 /** A group's name holds no comma, so that a list of them can be written with commas between. */
+export const GROUP_NAME = {
+  what: `one line of 1 to ${MAX_GROUP_NAME} characters with no comma`,
+  accepts: (text: string) => isName(text, MAX_GROUP_NAME) && !text.includes(','),
+  read: tidy,
+};
+
 export function GroupsField(description: string): PropertyDecorator {
-  return TextListField(
-    {
-      what: `one line of 1 to ${MAX_GROUP_NAME} characters with no comma`,
-      accepts: (text) => isName(text, MAX_GROUP_NAME) && !text.includes(','),
-      read: tidy,
-    },
-    { maxItems: 100, maxLength: 2048, optional: true, description, example: ['staff'] },
-  );
+  return TextListField(GROUP_NAME, {
+    ...GROUP_LIMITS,
+    optional: true,
+    description,
+    example: ['staff'],
+  });
 }

@@ -8,7 +8,7 @@ import {
   type Transaction,
 } from '../../platform';
 import { CallerLockService, type Session } from '../../sessions';
-import { PasswordHashService, type User, UsersService } from '../../users';
+import { isSamePassword, PasswordHashService, type User, UsersService } from '../../users';
 
 type UnderLock = <T>(
   work: (tx: Transaction, user: User, session: Session) => Promise<T>,
@@ -45,7 +45,7 @@ export class PasswordConfirmationService {
     return (work) =>
       this.lock.hold(caller, async (tx, session) => {
         const user = await this.users.get(caller, tx);
-        if (user.passwordHash !== passwordHash) throw new ApiError('wrong_password');
+        if (!isSamePassword(passwordHash, user.passwordHash)) throw new ApiError('wrong_password');
         return work(tx, user, session);
       });
   }

@@ -4,7 +4,7 @@ import { AuditService, type Initiator } from '../../audit';
 import { Clock, FailureLimitService, type Transaction } from '../../platform';
 import type { AuthMethod } from '../../sessions';
 import { DataKeyService } from '../../tokens';
-import { refOf, type User, UserRepository } from '../../users';
+import { carriedEntryOf, refOf, type User, UserRepository } from '../../users';
 import { recoveryCodeCandidates } from './normalise-code';
 
 const RECOVERY_CODES = 10;
@@ -97,7 +97,9 @@ export class TotpService {
     if (step !== undefined)
       return step > (user.totpLastStep ?? 0) ? { totpLastStep: step } : undefined;
 
-    const hashes = recoveryCodeCandidates(code).map((reading) => this.hashOf(user, reading));
+    const hashes = recoveryCodeCandidates(code).map(
+      (reading) => carriedEntryOf(this.dataKey.key, user, reading) ?? this.hashOf(user, reading),
+    );
     if (!user.recoveryCodes?.some((hash) => hashes.includes(hash))) return undefined;
     return { recoveryCodes: user.recoveryCodes.filter((hash) => !hashes.includes(hash)) };
   }

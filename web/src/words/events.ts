@@ -46,6 +46,8 @@ const EVENTS: Record<string, [text: string, icon: IconName]> = {
   'user.groups_changed': ['Groups changed', 'user'],
   'user.disabled': ['Account disabled', 'user'],
   'user.enabled': ['Account enabled', 'user'],
+  'users.imported': ['Users imported', 'user'],
+  'users.exported': ['All users exported', 'download'],
   'app.signed_in': ['Signed in to an app', 'signIn'],
   'app.signed_out': ['Signed out of an app', 'signOut'],
   'app.access_denied': ['Refused by an app, for lack of a group', 'lock'],
