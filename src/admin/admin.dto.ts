@@ -23,7 +23,9 @@ export class UserSessionParams extends UserParams {
 }
 
 export class UserSearchQuery extends PageQuery {
-  @EmailSearchField('An id, the start of an address, or a whole domain like `@example.com`.')
+  @EmailSearchField(
+    'An id, an external id, the start of an address, or a whole domain like `@example.com`.',
+  )
   q = '';
 }
 

@@ -19,6 +19,7 @@ export function knownScopes(scope = ''): string[] {
 export function profileClaims(user: User, scopes: string[]): UserinfoDto {
   return {
     sub: user.id,
+    ...(user.externalId !== null && { external_id: user.externalId }),
     ...(scopes.includes('email') && { email: user.email, email_verified: user.emailVerified }),
     ...(scopes.includes('profile') && user.name !== null && { name: user.name }),
     ...(scopes.includes('groups') && { groups: user.groups }),

@@ -4,7 +4,8 @@ import { Config, Public, Route } from '../platform';
 import { SCOPES } from './claims';
 
 const WITH_SECRET = ['client_secret_basic', 'client_secret_post'];
-const CLAIMS = 'iss sub aud exp iat auth_time nonce sid amr email email_verified name groups';
+const CLAIMS =
+  'iss sub aud exp iat auth_time nonce sid amr email email_verified name groups external_id';
 
 function List(): PropertyDecorator {
   return ApiProperty({ type: [String] });

@@ -50,6 +50,8 @@ export class UserinfoDto {
   name?: string;
   @ApiPropertyOptional({ type: [String], description: 'With the `groups` scope.' })
   groups?: string[];
+  @ApiPropertyOptional({ description: "An imported user's id in the old system." })
+  external_id?: string;
 }
 
 /** RFC 7662. For a token that is not active, nothing but `active`. */
@@ -66,4 +68,5 @@ export class IntrospectionDto {
   @ApiPropertyOptional() exp?: number;
   @ApiPropertyOptional() sid?: string;
   @ApiPropertyOptional() tenant_id?: string;
+  @ApiPropertyOptional() external_id?: string;
 }

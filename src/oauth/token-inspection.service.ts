@@ -65,6 +65,7 @@ export class TokenInspectionService {
       exp: Math.floor(expiresAt / SECOND),
       sid: session.id,
       tenant_id: session.tenantId,
+      external_id: session.externalId ?? undefined,
     };
   }
 

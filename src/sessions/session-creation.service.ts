@@ -18,6 +18,7 @@ import { SessionRepository } from './session.repository';
 export interface NewSession {
   tenant: Tenant;
   userId: string;
+  externalId?: string | null;
   kind: Exclude<SessionKind, 'app'>;
   /** How the user proved who they are. A service session has none. */
   authMethods: AuthMethods;
@@ -95,6 +96,7 @@ export class SessionCreationService {
       id: token.sessionId,
       tenantId: tenant.id,
       userId,
+      externalId: request.externalId ?? null,
       clientId,
       scopes,
       kind,

@@ -43,6 +43,8 @@ export class Session {
   @PrimaryColumn('uuid') id!: string;
   @Column('uuid') tenantId!: string;
   @Column('text') userId!: string;
+  /** A copy of the account's, so that a refresh can put it in the token without reading the user. */
+  @Column('text', { nullable: true }) externalId!: string | null;
   @Column('text') clientId!: string;
   @Column('text', { array: true }) scopes!: string[];
   /**

@@ -169,6 +169,7 @@ export class SignInService {
     const opened = await this.sessionCreation.open(tx, {
       tenant,
       userId: user.id,
+      externalId: user.externalId,
       kind: 'account',
       authMethods: Object.fromEntries(methods.map((method) => [method, at.getTime()])),
       deviceId,

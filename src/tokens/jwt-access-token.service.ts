@@ -47,6 +47,7 @@ interface Claims {
   client_id: string;
   tenant_id: string;
   scope: string;
+  external_id?: string;
   auth_time?: number;
   fp?: Fingerprint;
   app?: true;
@@ -74,7 +75,12 @@ export class JwtAccessTokenService {
   ) {}
 
   /** Times are in seconds since the epoch. */
-  sign(principal: Principal, assurance: AuthClaims, issuedAt: number, expiresAt: number): string {
+  sign(
+    principal: Principal & { externalId?: string | null },
+    assurance: AuthClaims,
+    issuedAt: number,
+    expiresAt: number,
+  ): string {
     const { kid, privateKey } = this.keys.signingKey();
     const claims: Claims = {
       iss: this.config.publicUrl,
@@ -88,6 +94,7 @@ export class JwtAccessTokenService {
       client_id: principal.clientId,
       tenant_id: principal.tenantId,
       scope: principal.scopes.join(' '),
+      external_id: principal.externalId ?? undefined,
       auth_time: assurance.authTime,
       fp: assurance.fingerprint,
       app: assurance.isApp,

@@ -2,6 +2,8 @@
 
 export interface User {
   id: string;
+  /** The id in the system that the user was imported from. */
+  external_id: string | null;
   email: string;
   email_verified: boolean;
   name: string | null;

@@ -77,7 +77,8 @@ export class TokenIssuerService {
       earliest(plus(now, policy.accessTokenTtl), session.endsAt).getTime(),
     );
     const assurance = this.assuranceOf(session, options);
-    const accessToken = this.jwtTokens.sign(principalOf(session), assurance, issuedAt, expiresAt);
+    const subject = { ...principalOf(session), externalId: session.externalId };
+    const accessToken = this.jwtTokens.sign(subject, assurance, issuedAt, expiresAt);
     return { accessToken, expiresIn: expiresAt - issuedAt };
   }
 

@@ -180,6 +180,7 @@ function childOf(
     ...credential,
     tenantId,
     userId,
+    externalId: parent.externalId,
     clientId: client.id,
     scopes,
     kind: 'app',

@@ -65,6 +65,7 @@ export class PasswordChangeService implements SignInMethod {
       const tokens = await this.sessionCreation.open(tx, {
         tenant,
         userId: user.id,
+        externalId: user.externalId,
         kind: 'account',
         authMethods: { ...authMethodsOf(session), password: this.clock.millis() },
         ...device,

@@ -25,6 +25,7 @@ describe('registering', () => {
     expect(status).toBe(201);
     expect(body).toEqual({
       id: expect.stringMatching(/^[\da-f]{8}-[\da-f]{4}-4/),
+      external_id: null,
       email,
       email_verified: false,
       name: null,

@@ -63,6 +63,7 @@ export function UserAccount({ user, onChange }: Props) {
             'Recovery codes left': user.recovery_codes_remaining?.toString(),
             Joined: date(user.created_at),
             Id: user.id,
+            'External id': user.external_id,
           }}
         />
       </div>
