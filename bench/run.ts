@@ -16,6 +16,7 @@ import { scale } from './scale';
 import { signIn } from './sign-in';
 import { soak } from './soak';
 import { startUp } from './start-up';
+import { importRate, importUnderLoad } from './user-import';
 import { variants } from './variants';
 import { verifierDelay } from './verifier-delay';
 import { verify } from './verify';
@@ -32,6 +33,8 @@ const PARTS: Record<string, Part> = {
   scale,
   purge,
   'sign-out': signOut,
+  import: importRate,
+  'import-load': importUnderLoad,
   propagation,
   verifier: verifierDelay,
   'start-up': startUp,

@@ -36,7 +36,7 @@ export class Lab {
 
   constructor(
     readonly pace: Pace,
-    private readonly serverCore: string,
+    readonly serverCore: string,
   ) {}
 
   async redisUrl() {
