@@ -7,6 +7,7 @@ import { OAuthModule } from './oauth';
 import { PlatformModule, type Runtime } from './platform';
 import { ServiceApiModule } from './service-api';
 import { SignInModule } from './sign-in';
+import { UserImportModule } from './user-import';
 import { WebhooksModule } from './webhooks';
 
 @Module({
@@ -18,6 +19,7 @@ import { WebhooksModule } from './webhooks';
     OAuthModule,
     ServiceApiModule,
     SignInModule,
+    UserImportModule,
     WebhooksModule,
   ],
 })

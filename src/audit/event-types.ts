@@ -34,6 +34,8 @@ const EVENT_TYPES: Record<EventType, true> = {
   'user.groups_changed': true,
   'user.disabled': true,
   'user.enabled': true,
+  'users.imported': true,
+  'users.exported': true,
   'login.failed': true,
   'session.created': true,
   'session.refreshed': true,

@@ -20,6 +20,8 @@ import { serveCommand } from './serve';
 import { tenantCreateCommand } from './tenant-create';
 import { tenantListCommand } from './tenant-list';
 import { userCreateCommand } from './user-create';
+import { userExportCommand } from './user-export';
+import { userImportCommand } from './user-import';
 import { userLogoutCommand } from './user-logout';
 import { userRescueCommand } from './user-rescue';
 import { userUpdateCommand } from './user-update';
@@ -48,6 +50,8 @@ export async function run(argv: string[]): Promise<void> {
         userUpdateCommand(),
         userLogoutCommand(),
         userRescueCommand(),
+        userImportCommand(),
+        userExportCommand(),
       ),
     )
     .addCommand(group('tenant', 'manage tenants', tenantCreateCommand(), tenantListCommand()))

@@ -1,5 +1,6 @@
 export { Clock, DAY, earliest, HOUR, latest, MINUTE, plus, SECOND } from './clock';
 export { Config, readPlatformConfig } from './config/config';
+export { decodeText, encodingOf } from './config/decode-text';
 export { describeUrl } from './config/describe-url';
 export { type Environment, loadEnvironment, parseEnvFile } from './config/environment';
 export {
@@ -127,7 +128,16 @@ export {
   UuidField,
 } from './validation/fields';
 export { decomposedLength } from './validation/length-limits';
-export { GroupsField, NameField, usableGroups, usableName } from './validation/names';
+export {
+  GROUP_LIMITS,
+  GROUP_NAME,
+  GroupsField,
+  MAX_NAME,
+  NameField,
+  UNPRINTABLE,
+  usableGroups,
+  usableName,
+} from './validation/names';
 export { NestedField } from './validation/nested-field';
 export { type Page, PageDto, pageOf, PageQuery, readCursor } from './validation/paging';
 export { Count, MessageDto, TextOrNull, Time, Uuid } from './validation/reply-fields';

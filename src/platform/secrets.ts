@@ -33,6 +33,8 @@ type Purpose =
   | 'fingerprint'
   | 'totp'
   | 'recovery-code'
+  | 'carried-key'
+  | 'decoy'
   | 'mail'
   | 'mail-erasure'
   | 'logout'
@@ -95,6 +97,11 @@ export class SecretKey {
     } catch {
       return undefined;
     }
+  }
+
+  /** The only derived key that leaves: an export needs it, to keep recovery codes working. */
+  recoveryCodeKey(): Buffer {
+    return this.keyFor('recovery-code');
   }
 
   private keyFor(purpose: Purpose): Buffer {

@@ -232,6 +232,7 @@ export class SignInService {
     const opened = await this.sessionCreation.open(tx, {
       tenant,
       userId: user.id,
+      externalId: user.externalId,
       kind: 'account',
       authMethods: { ...times, [proof.method]: proof.provedAt ?? at.getTime() },
       openedWith: { methods, provider: proof.provider?.name },

@@ -1,13 +1,12 @@
 import { Field, TextListField } from './fields';
 import { decomposedLength } from './length-limits';
 
-const MAX_NAME = 100;
+export const MAX_NAME = 100;
 const MAX_GROUP_NAME = 64;
-const MAX_GROUPS = 100;
-const MAX_GROUPS_LENGTH = 2048;
+export const GROUP_LIMITS = { maxItems: 100, maxLength: 2048 };
 
 /** Control characters, line breaks, and the marks that override the direction of text. */
-const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\u202A-\u202E\u2066-\u2069]/u;
+export const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\u202A-\u202E\u2066-\u2069]/u;
 
 function tidy(text: string): string {
   return text.normalize('NFC').trim();
@@ -15,10 +14,6 @@ function tidy(text: string): string {
 
 function isName(text: string, max: number): boolean {
   return text !== '' && Array.from(text).length <= max && !UNPRINTABLE.test(text);
-}
-
-function isGroupName(text: string): boolean {
-  return isName(text, MAX_GROUP_NAME) && !text.includes(',');
 }
 
 /** The name of a user or an app. Blank text is read as null. */
@@ -36,21 +31,19 @@ export function NameField(example: string, { required = false } = {}): PropertyD
 }
 
 /** A group's name holds no comma, so that a list of them can be written with commas between. */
+export const GROUP_NAME = {
+  what: `one line of 1 to ${MAX_GROUP_NAME} characters with no comma`,
+  accepts: (text: string) => isName(text, MAX_GROUP_NAME) && !text.includes(','),
+  read: tidy,
+};
+
 export function GroupsField(description: string): PropertyDecorator {
-  return TextListField(
-    {
-      what: `one line of 1 to ${MAX_GROUP_NAME} characters with no comma`,
-      accepts: isGroupName,
-      read: tidy,
-    },
-    {
-      maxItems: MAX_GROUPS,
-      maxLength: MAX_GROUPS_LENGTH,
-      optional: true,
-      description,
-      example: ['staff'],
-    },
-  );
+  return TextListField(GROUP_NAME, {
+    ...GROUP_LIMITS,
+    optional: true,
+    description,
+    example: ['staff'],
+  });
 }
 
 /** For a name from another system, which is left out if it cannot be kept. */
@@ -64,7 +57,7 @@ export function usableName(value: unknown): string | null {
 export function usableGroups(value: unknown): string[] {
   const names = [value].flat().map((item) => usableName(item) ?? '');
   let length = -1;
-  return [...new Set(names.filter(isGroupName))]
-    .slice(0, MAX_GROUPS)
-    .filter((name) => (length += name.length + 1) <= MAX_GROUPS_LENGTH);
+  return [...new Set(names.filter(GROUP_NAME.accepts))]
+    .slice(0, GROUP_LIMITS.maxItems)
+    .filter((name) => (length += name.length + 1) <= GROUP_LIMITS.maxLength);
 }
