@@ -75,6 +75,12 @@ export class AppSettingsDto {
     example: 'https://wiki.example.com',
   })
   guard?: string | null;
+
+  @BooleanField({
+    optional: true,
+    description: 'Whether its sessions must be bound to a key with DPoP (RFC 9449).',
+  })
+  require_dpop?: boolean;
 }
 
 /** The settings that result from applying `changes` to `current`. */
@@ -87,6 +93,7 @@ export function applySettings(current: AppSettings, changes: AppSettingsDto): Ap
     allowed_groups: allowedGroups = current.allowedGroups,
     api_access: apiAccess = current.apiAccess,
     guard = current.guard,
+    require_dpop: requireDpop = current.requireDpop,
   } = changes;
   return {
     name,
@@ -96,6 +103,7 @@ export function applySettings(current: AppSettings, changes: AppSettingsDto): Ap
     allowedGroups,
     apiAccess,
     guard,
+    requireDpop,
   };
 }
 
@@ -108,6 +116,7 @@ export function describeSettings(settings: AppSettings): Required<AppSettingsDto
     allowed_groups: settings.allowedGroups,
     api_access: settings.apiAccess,
     guard: settings.guard,
+    require_dpop: settings.requireDpop,
   };
 }
 
@@ -160,6 +169,7 @@ class ClientDto {
   @ApiProperty({ type: [String] }) allowed_groups!: string[];
   @ApiProperty() api_access!: boolean;
   @TextOrNull() guard!: string | null;
+  @ApiProperty() require_dpop!: boolean;
   @Time() created_at!: Date;
   @Time({ nullable: true }) previous_secret_expires_at!: Date | null;
 

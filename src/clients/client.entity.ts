@@ -15,6 +15,7 @@ export type AppSettings = Pick<
   | 'allowedGroups'
   | 'apiAccess'
   | 'guard'
+  | 'requireDpop'
 >;
 
 /** A program that owns or manages sessions. A public client has no secret and no permission. */
@@ -55,6 +56,8 @@ export class Client {
   @Column('boolean', { default: false }) apiAccess!: boolean;
   /** The origin of an app that a proxy guards with forward auth. */
   @Column('text', { nullable: true }) guard!: string | null;
+  /** Whether its sessions must be bound to a key with DPoP. */
+  @Column('boolean', { default: false }) requireDpop!: boolean;
   /** App sessions from before this time must end: `apiAccess` or `guard` was taken away. */
   @Column('timestamptz', { nullable: true }) accessResetAt!: Date | null;
   /**
@@ -83,6 +86,7 @@ export function newClient(id: string, tenantId: string, createdAt: Date): Client
     allowedGroups: [],
     apiAccess: false,
     guard: null,
+    requireDpop: false,
     accessResetAt: null,
     pendingReview: null,
   };

@@ -29,6 +29,9 @@ import {
 import { type Client, newClient, storedSecretHash } from './client.entity';
 import { ClientRepository } from './client.repository';
 
+/** The settings that do not make a client an app. */
+const FOR_ANY_CLIENT = ['name', 'require_dpop'];
+
 @Injectable()
 export class ClientsService {
   constructor(
@@ -56,7 +59,7 @@ export class ClientsService {
     const blank = newClient(request.client_id, tenantId, this.clock.now());
     const client = withSettings(blank, request);
     const app = changedSettings(blank, client);
-    const isForSignIn = Object.keys(app).some((field) => field !== 'name');
+    const isForSignIn = Object.keys(app).some((field) => !FOR_ANY_CLIENT.includes(field));
     // An app that is only guarded never calls Latchkey, and so has no use for a secret.
     const isOnlyGuarded = client.guard && !request.allow && client.redirectUris.length === 0;
     const secret = request.public || isOnlyGuarded ? null : newSecret();
@@ -72,7 +75,11 @@ export class ClientsService {
         tenantId,
         at: client.createdAt,
         by,
-        details: { client_id: client.id, allow: client.permission, ...(isForSignIn && { app }) },
+        details: {
+          client_id: client.id,
+          allow: client.permission,
+          ...((isForSignIn || client.requireDpop) && { app }),
+        },
       });
     });
     return { ...client, secret, warnings };

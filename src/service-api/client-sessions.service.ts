@@ -3,6 +3,8 @@ import { byClient } from '../audit';
 import { ClientRepository } from '../clients';
 import { ApiError, type ClientCaller, Clock } from '../platform';
 import {
+  DpopService,
+  type PresentedProof,
   RefreshService,
   type RefreshTransport,
   RevokedSessionDto,
@@ -36,6 +38,7 @@ export class ClientSessionsService {
   constructor(
     private readonly sessionCreation: SessionCreationService,
     private readonly refreshService: RefreshService,
+    private readonly dpop: DpopService,
     private readonly signOut: SignOutService,
     private readonly sessionQuery: SessionQueryService,
     private readonly tokenVerification: TokenVerificationService,
@@ -45,19 +48,27 @@ export class ClientSessionsService {
     private readonly clock: Clock,
   ) {}
 
-  async create(client: ClientCaller, request: CreateSessionDto): Promise<TokensDto> {
+  async create(
+    client: ClientCaller,
+    request: CreateSessionDto,
+    presented: PresentedProof | undefined,
+  ): Promise<TokensDto> {
     const { tenantId } = client;
     const [userId, clientId] = [request.user_id, request.client_id ?? tenantId];
     const tenant = await this.tenants.byId(tenantId);
+    const proof = await this.dpop.verifyOpening(presented);
 
     const tokens = await this.locks.hold({ tenantId, userId }, async (tx) => {
       // Both clients stay locked until the commit, so that a concurrent deletion of either cannot
       // miss this session.
-      if (!(await this.clients.holdActive(tx, tenantId, client.clientId)))
-        throw new ApiError('invalid_client');
+      const caller = await this.clients.holdActive(tx, tenantId, client.clientId);
+      if (!caller) throw new ApiError('invalid_client');
       const isAlreadyChecked = clientId === tenantId || clientId === client.clientId;
-      if (!isAlreadyChecked && !(await this.clients.holdActive(tx, tenantId, clientId)))
-        throw new ApiError('unknown_client');
+      const owner = isAlreadyChecked
+        ? caller
+        : await this.clients.holdActive(tx, tenantId, clientId);
+      if (!owner) throw new ApiError('unknown_client');
+      const requireDpop = caller.requireDpop || owner.requireDpop;
 
       return this.sessionCreation.open(tx, {
         tenant,
@@ -68,6 +79,7 @@ export class ClientSessionsService {
         scopes: [...new Set(request.scopes)],
         deviceId: request.device_id,
         deviceName: request.device_name,
+        boundKey: await this.dpop.keyFor(tx, proof, { requireDpop }),
         by: byClient(client, endUserSourceOf(request)),
       });
     });

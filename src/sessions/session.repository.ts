@@ -14,7 +14,7 @@ import type {
   Selection,
   UserSelection,
 } from './session-selection';
-import { type EndReason, Session, UNENDED_FROM_A_CLIENT } from './session.entity';
+import { BOUND_DEVICE, type EndReason, Session, UNENDED_FROM_A_CLIENT } from './session.entity';
 
 const ENDED = [
   'id',
@@ -138,6 +138,16 @@ export class SessionRepository {
     const [row] = await this.database.query<{ count: number }>(
       `SELECT (count(*) - (SELECT count(*) FROM app_sign_ins WHERE tenant_id = $1))::int AS count
        FROM sessions WHERE tenant_id = $1 AND ends_at > $2`,
+      [tenantId, now],
+    );
+    return row?.count ?? 0;
+  }
+
+  /** How many of the sessions that `countLive` counts are bound to a key. */
+  async countBound(tenantId: string, now: Date): Promise<number> {
+    const [row] = await this.database.query<{ count: number }>(
+      `SELECT count(*)::int AS count FROM sessions
+       WHERE tenant_id = $1 AND ends_at > $2 AND ${BOUND_DEVICE}`,
       [tenantId, now],
     );
     return row?.count ?? 0;

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { byClient } from '../../audit';
 import { type ClientCaller, sameHash, sha256 } from '../../platform';
-import { AppSessionService } from '../../sessions';
+import { AppSessionService, DpopService, type PresentedProof } from '../../sessions';
 import type { AuthorizationCode } from '../codes/authorization-code.entity';
 import { AuthorizationCodeRepository } from '../codes/authorization-code.repository';
 import { CodeRedemptionService, invalidCode } from '../codes/code-redemption.service';
@@ -15,6 +15,7 @@ export interface CodeRedemption {
   code: string;
   redirectUri: string | undefined;
   verifier: string | undefined;
+  proof: PresentedProof | undefined;
 }
 
 /** The `authorization_code` grant. */
@@ -24,6 +25,7 @@ export class CodeGrantService {
     private readonly codes: AuthorizationCodeRepository,
     private readonly redemptions: CodeRedemptionService,
     private readonly appSessions: AppSessionService,
+    private readonly dpop: DpopService,
     private readonly replies: GrantReplyService,
   ) {}
 
@@ -35,12 +37,16 @@ export class CodeGrantService {
     const code = await this.codes.find(sha256(redemption.code));
     if (code?.clientId !== caller.clientId || code.returnPath !== null) throw invalidCode();
     checkRedemption(code, redemption);
+    const proof = await this.dpop.verifyOpening(redemption.proof);
+    if (code.dpopJkt !== null && code.dpopJkt !== proof?.thumbprint)
+      throw invalidCode('It needs a DPoP proof by the key that dpop_jkt named.');
 
     const { grant, user } = await this.redemptions.redeem(
       code,
       byClient(caller),
       async (tx, request, user) => {
-        const grant = await this.appSessions.open(tx, request);
+        const boundKey = await this.dpop.keyFor(tx, proof, request.client);
+        const grant = await this.appSessions.open(tx, request, boundKey);
         return { sessionId: grant.session.id, grant, user };
       },
     );

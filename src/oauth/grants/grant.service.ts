@@ -20,6 +20,7 @@ export class GrantService {
           code: required(form, 'code'),
           redirectUri: form.redirect_uri,
           verifier: form.code_verifier,
+          proof: transport.proof,
         });
       case 'refresh_token':
         return this.refreshGrant.refresh(client, {

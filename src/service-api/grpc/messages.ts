@@ -30,9 +30,11 @@ export function toMessage(value: unknown): unknown {
 /** Latchkey's error code goes in the trailers, since several codes share one gRPC status. */
 export function toStatus(error: ApiError): StatusObject {
   const metadata = new Metadata();
-  const retryAfter = toProblem(error).headers['Retry-After'];
+  const { headers } = toProblem(error);
   metadata.set('error-code', error.code);
-  if (retryAfter !== undefined) metadata.set('retry-after', String(retryAfter));
+  for (const name of ['Retry-After', 'DPoP-Nonce']) {
+    if (name in headers) metadata.set(name, String(headers[name]));
+  }
   return {
     code: STATUSES[error.status] ?? Status.INTERNAL,
     details: `${error.code}: ${error.message}`,

@@ -13,7 +13,7 @@ import {
   type RequestSource,
   validate,
 } from '../../platform';
-import { readIdempotencyKey, SessionIdField } from '../../sessions';
+import { type PresentedProof, readIdempotencyKey, SessionIdField } from '../../sessions';
 import { ClientSessionsService } from '../client-sessions.service';
 import {
   CreateSessionDto,
@@ -49,12 +49,13 @@ export class SessionRpcService {
   handlers(): Record<string, Handler> {
     const { sessions } = this;
     return {
-      CreateSession: this.rpc('manage', CreateSessionDto, (client, request) =>
-        sessions.create(client, request),
+      CreateSession: this.rpc('manage', CreateSessionDto, (client, request, call) =>
+        sessions.create(client, request, proofOf(call)),
       ),
       RefreshSession: this.rpc('manage', RefreshSessionDto, (client, request, call) =>
         sessions.refresh(client, request, {
           idempotencyKey: readIdempotencyKey(header(call, 'idempotency-key')),
+          proof: proofOf(call),
           hasHungUp: () => call.cancelled,
         }),
       ),
@@ -115,6 +116,11 @@ export class SessionRpcService {
     this.calls.inc({ method, outcome });
     this.log[method === 'ValidateToken' ? 'debug' : 'info']('gRPC call', { method, outcome });
   }
+}
+
+function proofOf(call: Call): PresentedProof | undefined {
+  const jwt = header(call, 'dpop');
+  return jwt === undefined ? undefined : { jwt, path: call.getPath() };
 }
 
 function header({ metadata }: Call, name: string): string | undefined {

@@ -2,11 +2,14 @@ import { Body, Controller, Delete, Get, Param, Post, Query, UseGuards } from '@n
 import { ApiTags } from '@nestjs/swagger';
 import { type ClientCaller, CurrentClient, RequireClientPermission, Route } from '../../platform';
 import {
+  CurrentProof,
   CurrentRefreshTransport,
+  type PresentedProof,
   Refreshes,
   type RefreshTransport,
   RevokedSessionDto,
   SessionIdParams,
+  TakesProof,
   TokensDto,
 } from '../../sessions';
 import { ClientSessionsService } from '../client-sessions.service';
@@ -32,6 +35,7 @@ export class ServiceSessionsController {
 
   @Post()
   @RequireClientPermission('manage')
+  @TakesProof("From the user's device. Binds the new session to its key.")
   @Route('Open a session for a user whom you have signed in', TokensDto, {
     status: 201,
     errors: ['unknown_client'],
@@ -39,8 +43,9 @@ export class ServiceSessionsController {
   create(
     @CurrentClient() client: ClientCaller,
     @Body() body: CreateSessionDto,
+    @CurrentProof() proof: PresentedProof | undefined,
   ): Promise<TokensDto> {
-    return this.sessions.create(client, body);
+    return this.sessions.create(client, body, proof);
   }
 
   @Post('refresh')

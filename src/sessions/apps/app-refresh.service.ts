@@ -4,10 +4,15 @@ import type { Client } from '../../clients';
 import { ApiError, Clock, Database, sameHash, Secrets, sha256 } from '../../platform';
 import { type Policy, TenantCacheService } from '../../tenants';
 import type { RefreshToken } from '../../tokens';
+import { KeyCheckService } from '../device-keys/key-check.service';
 import { endedError, endUnder, underParent } from '../expiry/session-lifetime';
 import type { RefreshAttempt } from '../refresh/decide-refresh';
 import { RefreshMetricsService } from '../refresh/refresh-metrics.service';
-import { isAbandoned, type RefreshTransport } from '../refresh/refresh.service';
+import {
+  assertBoundIfRequired,
+  isAbandoned,
+  type RefreshTransport,
+} from '../refresh/refresh.service';
 import { detectReuse, hashIdempotencyKey } from '../refresh/reuse-detection';
 import { RotationService } from '../refresh/rotation.service';
 import { issuedSuccessor, newSuccessor } from '../refresh/successor';
@@ -50,6 +55,7 @@ interface Renewal {
 export class AppRefreshService {
   constructor(
     private readonly sessionQuery: SessionQueryService,
+    private readonly keyCheck: KeyCheckService,
     private readonly rotations: RotationService,
     private readonly sessionEnd: SessionEndService,
     private readonly tokens: AppTokenService,
@@ -65,8 +71,8 @@ export class AppRefreshService {
     const now = this.clock.now();
     try {
       // As in `RefreshService`, a request that loses a race reads and decides again.
-      for (;;) {
-        const grant = await this.attempt(request, now);
+      for (let isFirst = true; ; isFirst = false) {
+        const grant = await this.attempt(request, now, isFirst);
         if (grant) return grant;
       }
     } catch (error) {
@@ -75,7 +81,11 @@ export class AppRefreshService {
     }
   }
 
-  private async attempt(request: AppRefreshRequest, now: Date): Promise<AppGrant | undefined> {
+  private async attempt(
+    request: AppRefreshRequest,
+    now: Date,
+    isFirst: boolean,
+  ): Promise<AppGrant | undefined> {
     const { client, refreshToken, by } = request;
     const { tenantId } = client;
     const { session, token } = await this.sessionQuery.byAnyRefreshToken(refreshToken, tenantId);
@@ -92,6 +102,10 @@ export class AppRefreshService {
       await this.end(refresh, parent, 'expired');
       throw new ApiError('session_expired');
     }
+
+    assertBoundIfRequired(session, client);
+    // A proof works once, and an app session's key never changes.
+    if (isFirst) await this.keyCheck.assertHeld(session, request, by.source);
 
     const { successor, changes, isRepeat } = await this.renew(refresh);
     const next = { ...session, ...changes, lastActivity: now };

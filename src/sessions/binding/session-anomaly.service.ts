@@ -4,7 +4,7 @@ import { LRUCache } from 'lru-cache';
 import { type AnomalyDetails, AuditService, BY_SYSTEM } from '../../audit';
 import { deviceFamily } from '../../devices';
 import { GeolocationService } from '../../geolocation';
-import { BATCH_SIZE, Database, JobRunnerService, type RequestSource } from '../../platform';
+import { BATCH_SIZE, Clock, Database, JobRunnerService, type RequestSource } from '../../platform';
 import { familyOf, isMismatch, presentedParts } from './fingerprint';
 import { type Baseline, SessionAnomalyRepository } from './session-anomaly.repository';
 
@@ -40,6 +40,7 @@ export class SessionAnomalyService implements OnModuleDestroy {
     private readonly audit: AuditService,
     private readonly database: Database,
     private readonly jobs: JobRunnerService,
+    private readonly clock: Clock,
   ) {}
 
   @Interval(REVIEW_INTERVAL)
@@ -85,16 +86,8 @@ export class SessionAnomalyService implements OnModuleDestroy {
     const known = [null, session.country, this.geolocation.locate(session.ipAddress).country];
     const isAbroad = session.country !== null && !known.includes(country);
     const places = { country, previous_country: session.country };
-    const record = async (change: string, details: AnomalyDetails): Promise<void> => {
-      if (session.noticed?.includes(change)) return;
-      const { id: sessionId, tenantId, userId } = session;
-      const event = { tenantId, userId, sessionId, at, by: { ...BY_SYSTEM, source }, details };
-      await this.database.transaction(async (tx) => {
-        if (await this.repository.markNoticed(tx, sessionId, change)) {
-          await this.audit.record(tx, { type: 'session.anomaly', ...event });
-        }
-      });
-    };
+    const record = (change: string, details: AnomalyDetails): Promise<void> =>
+      this.recordOnce(session, change, { source, at, details });
 
     if (isAbroad || isMismatch({ family: previous }, { family })) {
       await record(`${family ?? previous ?? ''} in ${country ?? ''}`, {
@@ -111,8 +104,30 @@ export class SessionAnomalyService implements OnModuleDestroy {
     }
   }
 
+  /** Someone has the session's token, and tried a key of their own. Recorded once for a country. */
+  recordWrongKey(session: Baseline, source: RequestSource): Promise<void> {
+    const { country } = this.geolocation.locate(source.ipAddress);
+    const details = { kind: 'wrong_key', country } as const;
+    const at = this.clock.now();
+    return this.recordOnce(session, `wrong key in ${country ?? ''}`, { source, at, details });
+  }
+
   /** Ignores errors: the database may be down, and a lost anomaly should not fail the shutdown. */
   async onModuleDestroy(): Promise<void> {
     await this.review().catch(() => undefined);
+  }
+
+  private async recordOnce(
+    { id: sessionId, tenantId, userId, noticed }: Baseline,
+    change: string,
+    { source, at, details }: { source: RequestSource; at: Date; details: AnomalyDetails },
+  ): Promise<void> {
+    if (noticed?.includes(change)) return;
+    const event = { tenantId, userId, sessionId, at, by: { ...BY_SYSTEM, source }, details };
+    await this.database.transaction(async (tx) => {
+      if (await this.repository.markNoticed(tx, sessionId, change)) {
+        await this.audit.record(tx, { type: 'session.anomaly', ...event });
+      }
+    });
   }
 }

@@ -1,9 +1,15 @@
 import { stringifySetCookie } from 'cookie';
 import type { FastifyReply } from 'fastify';
 import { DEVICE_LIFETIME, MAX_DEVICE_ID } from '../../devices';
-import { type AppRequest, type Clock, SECOND } from '../../platform';
+import { ApiError, type AppRequest, type Clock, SECOND } from '../../platform';
 import { MAX_SESSION_LIFETIME, type Tenant } from '../../tenants';
 import { RefreshToken } from '../../tokens';
+import type { BrowserKey } from '../device-keys/bound-key';
+import {
+  type BrowserEvidence,
+  KEY_COOKIE_LIFETIME,
+  type KeyCookieService,
+} from '../device-keys/key-cookie.service';
 import type { SessionQueryService } from '../session-query.service';
 import { chooseRefreshToken } from './choose-refresh-token';
 import { type Cookie, cookieValues, readOwnCookies } from './cookie-header';
@@ -12,8 +18,19 @@ const LIFETIMES = {
   refresh: MAX_SESSION_LIFETIME,
   device: DEVICE_LIFETIME,
   binding: MAX_SESSION_LIFETIME,
+  key: KEY_COOKIE_LIFETIME,
 };
 type Kind = keyof typeof LIFETIMES;
+
+/** As `set` writes them. With any other, a browser would take its key cookie for missing. */
+export const KEY_COOKIE_ATTRIBUTES = 'Path=/; Secure; HttpOnly; SameSite=Strict';
+
+interface ReplyWithTokens {
+  session_id?: string;
+  refresh_token?: string;
+  device_token?: string;
+  is_device_bound?: boolean;
+}
 
 /** Each account that signs in from a browser has a device token of its own there. */
 const MAX_DEVICE_TOKENS = 8;
@@ -35,13 +52,34 @@ export class CookieJar {
     private readonly reply: FastifyReply,
     private readonly isHttps: boolean,
     private readonly sessionQuery: SessionQueryService,
+    private readonly keyCookies: KeyCookieService,
     private readonly clock: Clock,
   ) {
     this.received = readOwnCookies(reply.request.headers.cookie);
   }
 
-  /** This browser's refresh token. Picks the best one if stale cookies have the same name. */
+  /**
+   * This browser's refresh token, unless it is bound to a key that the request does not show. So a
+   * sign-in on top of a copied cookie does not end the owner's session.
+   */
   async refreshToken(): Promise<string | undefined> {
+    const token = await this.presentedToken();
+    return (await this.refusalOf(token)) ? undefined : token;
+  }
+
+  /** Like `refreshToken`, but throws if a retry may bring the key: a sign-out must not be skipped. */
+  async refreshTokenToSignOut(): Promise<string | undefined> {
+    const token = await this.presentedToken();
+    const refusal = await this.refusalOf(token);
+    if (refusal && refusal.code !== 'device_key_required') throw refusal;
+    return refusal ? undefined : token;
+  }
+
+  /**
+   * The refresh cookie, whose key the caller must check. Picks the best one if stale cookies have
+   * the same name.
+   */
+  async presentedToken(): Promise<string | undefined> {
     const values = this.valuesOf('refresh');
     const tokens = values.filter((value) => RefreshToken.parse(value)).slice(0, MAX_CANDIDATES);
     if (tokens.length < 2) return tokens[0] ?? values[0];
@@ -52,7 +90,7 @@ export class CookieJar {
   }
 
   async holdsSession(sessionId: string): Promise<boolean> {
-    return isTokenOf((await this.refreshToken()) ?? '', sessionId);
+    return isTokenOf((await this.presentedToken()) ?? '', sessionId);
   }
 
   get deviceTokens(): string[] {
@@ -72,8 +110,30 @@ export class CookieJar {
       .slice(-MAX_CANDIDATES);
   }
 
-  /** Moves the refresh and device tokens out of a reply's body and into HttpOnly cookies. */
-  moveTokensToCookies<T extends { refresh_token?: string; device_token?: string }>(
+  get keyEvidence(): BrowserEvidence {
+    return {
+      keyCookies: this.valuesOf('key').slice(0, MAX_CANDIDATES),
+      hasSkippedRenewal: 'secure-session-skipped' in this.reply.request.headers,
+      discardKeyCookie: () => {
+        this.set('key', '', 0);
+      },
+    };
+  }
+
+  /**
+   * Moves the refresh and device tokens out of a reply's body and into HttpOnly cookies, and invites
+   * the browser to bind a new session to a key.
+   */
+  moveTokensToCookies<T extends ReplyWithTokens>(body: T): T {
+    const { session_id: sessionId, refresh_token, is_device_bound } = body;
+    const mayBind = this.isHttps && this.tenant.policy.deviceBoundCookies && !is_device_bound;
+    if (mayBind && sessionId && refresh_token)
+      void this.reply.header('Secure-Session-Registration', this.keyCookies.offerFor(sessionId));
+    return this.moveRefreshedTokens(body);
+  }
+
+  /** Makes no offer of a key: whoever refreshes may have copied the cookie. */
+  moveRefreshedTokens<T extends ReplyWithTokens>(
     body: T,
     { deviceId } = (this.reply.request as AppRequest).source,
   ): T {
@@ -88,8 +148,26 @@ export class CookieJar {
     return { ...body, refresh_token: undefined, device_token: undefined };
   }
 
+  /** Returns the cookie's name. */
+  setKeyCookie(key: BrowserKey): string {
+    this.set('key', this.keyCookies.issue(key));
+    return this.nameOf('key');
+  }
+
   clearRefreshToken(): void {
     this.set('refresh', '', 0);
+  }
+
+  private async refusalOf(token: string | undefined): Promise<ApiError | undefined> {
+    if (token === undefined) return undefined;
+    try {
+      const { boundKey, endReason } = (await this.sessionQuery.byRefreshToken(token)).session;
+      if (!boundKey || endReason) return undefined;
+      return this.keyCookies.refusalFor(boundKey, this.keyEvidence);
+    } catch (error) {
+      if (ApiError.isUnauthorized(error)) return undefined;
+      throw error;
+    }
   }
 
   private valuesOf(kind: Kind): string[] {

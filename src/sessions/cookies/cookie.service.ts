@@ -2,6 +2,7 @@ import { Injectable, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { ApiError, ChoiceField, Clock, Config } from '../../platform';
 import { isListedOrigin, type Tenant } from '../../tenants';
+import { KeyCookieService } from '../device-keys/key-cookie.service';
 import { SessionQueryService } from '../session-query.service';
 import { CookieJar, hasRefreshCookie } from './cookie-jar';
 
@@ -33,6 +34,7 @@ export class CookieService {
 
   constructor(
     private readonly sessionQuery: SessionQueryService,
+    private readonly keyCookies: KeyCookieService,
     private readonly clock: Clock,
     config: Config,
   ) {
@@ -53,11 +55,17 @@ export class CookieService {
       const detail = `Call from ${this.ownOrigin} (PUBLIC_URL), or from one of the tenant's cors_origins.`;
       throw new ApiError('origin_not_allowed', { detail });
     }
+    return this.openForBrowserKey(tenant, reply);
+  }
+
+  /** Checks no origin. The browser makes these requests itself, and no page can forge their proof. */
+  openForBrowserKey(tenant: Tenant, reply: FastifyReply): CookieJar {
     return new CookieJar(
       tenant,
       reply,
       this.ownOrigin.startsWith('https:'),
       this.sessionQuery,
+      this.keyCookies,
       this.clock,
     );
   }

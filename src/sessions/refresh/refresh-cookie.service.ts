@@ -1,10 +1,20 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
+import { byUser } from '../../audit';
 import { KnownDeviceService, recogniseDevice } from '../../devices';
-import { ApiError, type Caller, Database, type RequestSource } from '../../platform';
+import {
+  ApiError,
+  type Caller,
+  Database,
+  type ErrorCode,
+  type RequestSource,
+} from '../../platform';
 import { slugIn, TenantCacheService } from '../../tenants';
 import { type CookieJar, isTokenOf } from '../cookies/cookie-jar';
 import { CookieService, isFromBrowser } from '../cookies/cookie.service';
+import type { PresentedProof } from '../device-keys/dpop.service';
+import { KeyCheckService } from '../device-keys/key-check.service';
+import type { BrowserEvidence } from '../device-keys/key-cookie.service';
 import { SignOutService } from '../revocation/sign-out.service';
 import { SessionQueryService } from '../session-query.service';
 import { whenUndelivered } from './refresh-transport';
@@ -22,13 +32,19 @@ interface Presented {
   jar?: CookieJar;
   /** The token came in a cookie, and not in the body. */
   isCookie: boolean;
+  /** Set only if the token came in a cookie. */
+  browser?: BrowserEvidence;
 }
+
+/** The 401s that do not mean that the token is dead. */
+const SURVIVABLE: ErrorCode[] = ['refresh_conflict', 'device_key_required', 'wrong_device_key'];
 
 /** Refresh and logout, for a token that is in the body or in a cookie. */
 @Injectable()
 export class RefreshCookieService {
   constructor(
     private readonly refreshService: RefreshService,
+    private readonly keyCheck: KeyCheckService,
     private readonly signOut: SignOutService,
     private readonly sessionQuery: SessionQueryService,
     private readonly devices: KnownDeviceService,
@@ -52,6 +68,7 @@ export class RefreshCookieService {
         ...request,
         source,
         refreshToken,
+        browser: presented.browser,
         tenantId: jar?.tenant.id,
         retryKeys: jar?.retryKeys,
         onLostReply: jar && whenUndelivered.bind(null, reply),
@@ -64,23 +81,28 @@ export class RefreshCookieService {
           this.signOut.logOutReplacedCookie(tx, replaced, source),
         );
       }
-      return { ...jar.moveTokensToCookies(TokensDto.from(tokens), source), device_id: deviceId };
+      return { ...jar.moveRefreshedTokens(TokensDto.from(tokens), source), device_id: deviceId };
     } catch (error) {
       clearIfDead(presented, error);
       throw error;
     }
   }
 
-  async logOut(body: LogoutDto, source: RequestSource, reply: FastifyReply): Promise<string> {
+  async logOut(
+    body: LogoutDto,
+    { source, proof }: { source: RequestSource; proof: PresentedProof | undefined },
+    reply: FastifyReply,
+  ): Promise<string> {
     const presented = await this.presented(body, reply);
-    const { refreshToken, jar } = presented;
+    const { refreshToken, jar, browser } = presented;
     if (body.session_id && !isTokenOf(refreshToken, body.session_id)) throw anotherSession();
     try {
-      const sessionId = await this.signOut.logOutByRefreshToken(
-        refreshToken,
-        source,
-        jar?.tenant.id,
-      );
+      // A spent token counts, since refreshing with one would end the session too.
+      const { session } = await this.sessionQuery.byRefreshToken(refreshToken, jar?.tenant.id);
+      if (!session.endReason) await this.keyCheck.assertHeld(session, { proof, browser }, source);
+      const { id: sessionId, tenantId, userId } = session;
+      const selection = { tenantId, userId, only: [sessionId] };
+      await this.signOut.revokeUserSessions(selection, 'logout', byUser({ userId, source }));
       if (presented.isCookie || (await jar?.holdsSession(sessionId))) jar?.clearRefreshToken();
       return sessionId;
     } catch (error) {
@@ -114,10 +136,10 @@ export class RefreshCookieService {
       throw ApiError.invalid({ field: 'refresh_token', message: 'is required' });
     }
     const jar = this.cookies.open(await this.tenants.bySlug(slugIn(reply.request)), reply);
-    const cookie = await jar.refreshToken();
+    const cookie = await jar.presentedToken();
     if (!cookie)
       throw new ApiError('missing_token', { detail: 'No session cookie came with the request.' });
-    return { refreshToken: cookie, jar, isCookie: true };
+    return { refreshToken: cookie, jar, isCookie: true, browser: jar.keyEvidence };
   }
 
   /** The session's device id, if the cookies prove that this is the browser that supplied it. */
@@ -142,10 +164,10 @@ function lacksDeviceId({ tenant }: CookieJar, { request }: FastifyReply): boolea
 
 /**
  * Clears the refresh cookie after a 401. It is kept after a refresh conflict, when it holds the
- * winning tab's new token, and after an outage, when it is still valid.
+ * winning tab's new token, and after an outage or for lack of a key, when it is still valid.
  */
 function clearIfDead({ jar, isCookie }: Presented, error: unknown): void {
-  const isDead = ApiError.isUnauthorized(error) && error.code !== 'refresh_conflict';
+  const isDead = ApiError.isUnauthorized(error) && !SURVIVABLE.includes(error.code);
   if (isDead && isCookie) jar?.clearRefreshToken();
 }
 

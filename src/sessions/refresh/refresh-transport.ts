@@ -2,6 +2,8 @@ import { applyDecorators, createParamDecorator } from '@nestjs/common';
 import { ApiHeader } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { ApiError, MayFailWith, requestOf } from '../../platform';
+import { NeedsBoundKey } from '../device-keys/dpop.decorators';
+import { presentedProofOf } from '../device-keys/dpop.service';
 import type { RefreshTransport } from './refresh.service';
 
 export function readIdempotencyKey(key: string | undefined): string | undefined {
@@ -11,9 +13,11 @@ export function readIdempotencyKey(key: string | undefined): string | undefined 
 
 export const CurrentRefreshTransport = createParamDecorator(
   (_: unknown, context): RefreshTransport => {
-    const { headers, raw } = requestOf(context);
+    const request = requestOf(context);
+    const { headers, raw } = request;
     return {
       idempotencyKey: readIdempotencyKey(headers['idempotency-key']?.toString()),
+      proof: presentedProofOf(request),
       hasHungUp: () => !raw.socket.readable,
     };
   },
@@ -37,6 +41,7 @@ export function Refreshes(): MethodDecorator {
       required: false,
       description: '16 to 128 random characters. Send the same again to retry after a lost reply.',
     }),
+    NeedsBoundKey(),
     MayFailWith(
       'invalid_refresh_token',
       'session_revoked',

@@ -7,7 +7,7 @@ import {
   type EventCatalogue,
   type EventContext,
 } from '../../audit';
-import { ClientCacheService } from '../../clients';
+import { type Client, ClientCacheService } from '../../clients';
 import { GeolocationService } from '../../geolocation';
 import {
   afterPendingIo,
@@ -25,6 +25,8 @@ import { RefreshToken } from '../../tokens';
 import { TokenIssuerService, type Tokens } from '../access-tokens/token-issuer.service';
 import { presentedParts } from '../binding/fingerprint';
 import { SessionAnomalyService } from '../binding/session-anomaly.service';
+import type { PresentedProof } from '../device-keys/dpop.service';
+import { KeyCheckService, type KeyEvidence } from '../device-keys/key-check.service';
 import { endedError, refreshedLifetime, withActivity } from '../expiry/session-lifetime';
 import { SessionEndService } from '../revocation/session-end.service';
 import { SessionQueryService } from '../session-query.service';
@@ -39,11 +41,12 @@ import { issuedSuccessor, newSuccessor } from './successor';
 /** How a refresh arrived, on whichever protocol. */
 export interface RefreshTransport {
   idempotencyKey: string | undefined;
+  proof: PresentedProof | undefined;
   /** Whether the caller has stopped waiting for the answer. */
   hasHungUp: () => boolean;
 }
 
-export interface RefreshRequest extends RefreshTransport {
+export interface RefreshRequest extends RefreshTransport, KeyEvidence {
   refreshToken: string;
   /** The end user's address and device, as far as they are known. */
   source: RequestSource;
@@ -88,6 +91,13 @@ export async function isAbandoned({ hasHungUp }: RefreshTransport): Promise<bool
   return hasHungUp();
 }
 
+/** A session from before `require_dpop` was set cannot be bound now: a thief might be first. */
+export function assertBoundIfRequired({ boundKey }: Session, { requireDpop }: Client): void {
+  if (!requireDpop || boundKey) return;
+  const detail = 'Its client now requires DPoP. Sign in again, with a proof.';
+  throw new ApiError('invalid_refresh_token', { detail });
+}
+
 function senderHashOf({ ipAddress, userAgent }: RequestSource): Buffer {
   return sha256(JSON.stringify([ipAddress, userAgent]));
 }
@@ -100,6 +110,7 @@ function senderHashOf({ ipAddress, userAgent }: RequestSource): Buffer {
 export class RefreshService {
   constructor(
     private readonly sessionQuery: SessionQueryService,
+    private readonly keyCheck: KeyCheckService,
     private readonly rotations: RotationService,
     private readonly lostReplies: LostReplyService,
     private readonly sessionEnd: SessionEndService,
@@ -123,9 +134,15 @@ export class RefreshService {
       );
       // The loop ends: each lost race means that the token is a generation older, or that the
       // session was extended or ended.
-      for (;;) {
+      for (let hasShownKey = false; ;) {
         const context = await this.read(request, now);
         let decision = decideRefresh(context.session, context.attempt, context.policy, now);
+        const isOver = decision === 'ended' || decision === 'expire';
+        // Ahead of every effect, so that a token without its key neither spends nor ends anything.
+        if (context.session.boundKey && !isOver && !hasShownKey) {
+          await this.keyCheck.assertHeld(context.session, request, request.source);
+          hasShownKey = true;
+        }
         if (decision === 'revoke' && (await isAbandoned(request))) decision = 'refuse';
         const tokens = await this.apply(decision, context);
         if (!tokens) continue;
@@ -184,6 +201,7 @@ export class RefreshService {
         detail: "This session's client must show its secret to refresh it.",
       });
     }
+    assertBoundIfRequired(session, owner);
   }
 
   /** Undefined when the row has changed since it was read. */

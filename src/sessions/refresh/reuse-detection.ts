@@ -16,7 +16,10 @@ export function lostReplyMark(senderHash: Buffer): Buffer {
   return sha256(`lost ${senderHash.toString('hex')}`);
 }
 
-/** Refresh token reuse detection, which tells a legitimate retry or second tab from theft. */
+/**
+ * Refresh token reuse detection, which tells a legitimate retry or second tab from theft. For a
+ * bound session, act on the result only once the key has been checked.
+ */
 export function detectReuse(
   session: Session,
   attempt: RefreshAttempt,
@@ -26,6 +29,8 @@ export function detectReuse(
   if (sameHash(attempt.rotationHash, session.rotationHash)) return 'rotate';
 
   if (sameHash(attempt.rotationHash, session.previousHash)) {
+    // The key's holder is the only one who was ever given a token, so this is a retry or a race.
+    if (session.boundKey?.type === 'dpop') return 'repeat';
     // A retry after a lost reply: only the sender of the last refresh knows its idempotency key.
     if (sameHash(attempt.idempotencyKeyHash, session.idempotencyKeyHash)) return 'repeat';
     // Two tabs raced, and the loser may not have the new token yet, so this is not theft.

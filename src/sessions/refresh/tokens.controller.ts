@@ -12,6 +12,8 @@ import {
   Route,
 } from '../../platform';
 import { CurrentReply } from '../cookies/cookie.service';
+import { CurrentProof, NeedsBoundKey } from '../device-keys/dpop.decorators';
+import type { PresentedProof } from '../device-keys/dpop.service';
 import { RevokedSessionDto } from '../session.dto';
 import { RefreshCookieService } from './refresh-cookie.service';
 import { CurrentRefreshTransport, Refreshes } from './refresh-transport';
@@ -46,6 +48,7 @@ export class TokensController {
 
   @Post('logout')
   @AuthenticatedOrRefreshToken()
+  @NeedsBoundKey()
   @ApiBody({ type: LogoutDto, required: false })
   @Route(
     'End the session of the refresh token if one is sent, or else of the access token',
@@ -63,13 +66,14 @@ export class TokensController {
   async logOut(
     @Body() body: LogoutDto,
     @OptionalCaller() caller: Caller | undefined,
+    @CurrentProof() proof: PresentedProof | undefined,
     @CurrentSource() source: RequestSource,
     @CurrentReply() reply: FastifyReply,
   ): Promise<RevokedSessionDto> {
     return RevokedSessionDto.from(
       await (caller
         ? this.refreshCookies.logOutCaller(body, caller, reply)
-        : this.refreshCookies.logOut(body, source, reply)),
+        : this.refreshCookies.logOut(body, { source, proof }, reply)),
     );
   }
 }

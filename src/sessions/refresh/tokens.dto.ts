@@ -28,14 +28,21 @@ export class TokensDto {
   @ApiProperty() refresh_token!: string;
   @ApiProperty({ enum: ['Bearer'] }) token_type!: 'Bearer';
   @ApiProperty({ type: 'integer', description: 'Seconds.' }) expires_in!: number;
+  @ApiProperty({
+    required: false,
+    description: 'True if the session is bound to a key, or else left out.',
+  })
+  is_device_bound?: boolean;
 
-  static from({ sessionId, accessToken, refreshToken, expiresIn }: Tokens): TokensDto {
+  static from(tokens: Tokens): TokensDto {
+    const { sessionId, accessToken, refreshToken, expiresIn, isDeviceBound } = tokens;
     return {
       session_id: sessionId,
       access_token: accessToken,
       refresh_token: refreshToken,
       token_type: 'Bearer',
       expires_in: expiresIn,
+      is_device_bound: isDeviceBound || undefined,
     };
   }
 }
