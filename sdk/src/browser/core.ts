@@ -2,6 +2,7 @@ import { Access } from './access.js';
 import { Http } from './http.js';
 import { IndexedStorage } from './indexed-storage.js';
 import { Keeper } from './keeper.js';
+import type { KeyStore } from './key-store.js';
 import { canWriteCookies, RetryCookies } from './retry-cookies.js';
 import { type TokenStorage, Vault } from './vault.js';
 
@@ -12,6 +13,8 @@ export interface ClientOptions {
   tenant?: string;
   /** Where to keep the refresh and device tokens. Without one, they travel in cookies. */
   storage?: TokenStorage;
+  /** Binds sessions to a key, without which a copy of `storage` refreshes nothing (DPoP). */
+  keyStore?: KeyStore;
   /** Sent at sign-in and with every request, for session binding. Up to 255 characters. */
   deviceId?: string;
   /** How long to keep trying through an outage before a call rejects. 20 seconds unless given. */
@@ -31,6 +34,9 @@ export interface Core {
 export function createCore(options: ClientOptions): Core {
   const { url, tenant = 'default', storage, deviceId, patienceMs = DEFAULT_PATIENCE_MS } = options;
   if (!/^https?:\/\/./.test(url)) throw new TypeError('`url` must be an http(s) address.');
+  const { keyStore } = options;
+  if (keyStore && !storage)
+    throw new TypeError('`keyStore` needs a `storage`. A browser binds its cookies by itself.');
   const base = url.replace(/\/+$/, '');
   const withCookies = !storage;
   const name = `latchkey ${withCookies ? 'cookie' : 'body'} ${base} ${tenant}`;
@@ -41,6 +47,7 @@ export function createCore(options: ClientOptions): Core {
   const keeper = new Keeper(http, vault, access, {
     withCookies,
     patienceMs,
+    keyStore,
     retryCookies: withCookies && canWriteCookies() ? new RetryCookies(base, tenant) : undefined,
   });
   return { http, vault, access, keeper };

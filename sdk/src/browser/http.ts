@@ -1,5 +1,7 @@
 import { type FieldError, LatchkeyError } from '../error.js';
+import { signProof } from './dpop.js';
 import { deviceIdHeader, tenantHeader } from './headers.js';
+import type { DeviceKey } from './key-store.js';
 
 export type Method = 'GET' | 'POST' | 'PATCH' | 'DELETE';
 
@@ -19,6 +21,8 @@ export interface RawCall extends Call {
   bearer?: Bearer;
   headers?: Record<string, string>;
   withCookies?: boolean;
+  /** Signs a DPoP proof for the request. */
+  key?: DeviceKey;
   /** Lets the request finish, and its reply set cookies, after the page has gone. */
   keepalive?: boolean;
 }
@@ -35,6 +39,9 @@ const TIMEOUT_MS = 15_000;
 
 /** Browsers limit the bodies of all pending `keepalive` requests to 64 KB in total. */
 const MAX_KEEPALIVE_BODY = 8192;
+
+/** The first try fetches a nonce, which may run out while the device is asleep. */
+const MAX_NONCE_TRIES = 3;
 
 /** One request to Latchkey, and its reply as a value or a `LatchkeyError`. */
 export class Http {
@@ -56,17 +63,23 @@ export class Http {
     this.identify(headers, call.bearer);
     const body = call.body && JSON.stringify(call.body);
     if (body) headers.set('Content-Type', 'application/json');
-    const { response, text } = await this.exchange(path + queryString(call.query), {
+    const init: RequestInit = {
       method,
       headers,
       body,
       keepalive: Boolean(call.keepalive) && (body?.length ?? 0) <= MAX_KEEPALIVE_BODY,
       credentials: call.withCookies ? 'include' : 'same-origin',
-    });
+    };
 
-    const content = parse(text);
-    if (response.ok && content) return content as T;
-    throw refusal(response, content);
+    for (let tries = 1, nonce: string | undefined; ; tries++) {
+      if (call.key) headers.set('DPoP', await signProof(call.key, method, this.url + path, nonce));
+      const { response, text } = await this.exchange(path + queryString(call.query), init);
+      const content = parse(text);
+      if (response.ok && content) return content as T;
+      const error = refusal(response, content);
+      if (error.code !== 'use_dpop_nonce' || tries === MAX_NONCE_TRIES) throw error;
+      nonce = response.headers.get('DPoP-Nonce') ?? undefined;
+    }
   }
 
   private async exchange(

@@ -27,7 +27,7 @@ export class IndexedStorage implements TokenStorage {
 }
 
 /** Connects anew each time: browsers close the connections of tabs in the background. */
-async function transact<T>(act: (store: IDBObjectStore) => IDBRequest): Promise<T> {
+export async function transact<T>(act: (store: IDBObjectStore) => IDBRequest): Promise<T> {
   const database = await open();
   try {
     return await new Promise((resolve, reject) => {

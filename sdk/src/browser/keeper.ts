@@ -1,6 +1,7 @@
 import { hasCode, LatchkeyError } from '../error.js';
 import type { Access, AccessReply, Grant } from './access.js';
 import type { Bearer, Http, RawCall } from './http.js';
+import type { DeviceKey, KeyStore } from './key-store.js';
 import type { RetryCookies } from './retry-cookies.js';
 import { OUTAGE, retrying } from './retry.js';
 import { isSameUser } from './same-user.js';
@@ -18,9 +19,16 @@ export interface RefreshingRoute {
 
 const REFRESH: RefreshingRoute = { path: '/auth/token/refresh' };
 
+/** Every sign-in route begins with this. */
+const SIGN_IN = '/auth/login';
+
+/** The session goes on, but this client has not shown its key. */
+const LACKS_KEY = ['device_key_required', 'wrong_device_key'];
+
 interface Options {
   withCookies: boolean;
   patienceMs: number;
+  keyStore?: KeyStore;
   /** Set when the client uses cookie transport and can write `document.cookie`. */
   retryCookies?: RetryCookies;
 }
@@ -81,11 +89,12 @@ export class Keeper {
   }
 
   /** Posts to a route that returns a refresh or device token. */
-  post<T>(path: string, body: object, bearer?: Bearer): Promise<T> {
+  async post<T>(path: string, body: object, bearer?: Bearer): Promise<T> {
     const { withCookies } = this.options;
     return this.http.send('POST', path, {
       body: { ...body, transport: withCookies ? 'cookie' : undefined },
       bearer,
+      key: path.startsWith(SIGN_IN) ? await this.keyForSignIn() : undefined,
       withCookies,
       keepalive: withCookies,
     });
@@ -112,6 +121,12 @@ export class Keeper {
       if (hasCode(refusal, 'session_not_found')) this.access.drop('signed_out');
       else await this.forget('signed_out');
     });
+  }
+
+  /** Never replaces a key, which the stored session needs if this sign-in fails. */
+  private async keyForSignIn(): Promise<DeviceKey | undefined> {
+    const { keyStore } = this.options;
+    return (await keyStore?.load()) ?? keyStore?.create();
   }
 
   private persistently<T>(refresh: (isLastTry: boolean) => Promise<T>): Promise<T> {
@@ -157,7 +172,9 @@ export class Keeper {
       return { reply, grant };
     } catch (error) {
       if (!endsSession(error)) throw error;
-      await this.forget(error.code);
+      // The token is kept for another tab or a later start, which may have the key.
+      if (LACKS_KEY.includes(error.code)) this.access.drop(error.code);
+      else await this.forget(error.code);
       throw notSignedIn(error);
     }
   }
@@ -195,7 +212,11 @@ export class Keeper {
     const { refreshToken } = await this.vault.read();
     if (!refreshToken) throw new LatchkeyError('missing_token', 'No token.', { status: 401 });
     const body = { ...call.body, refresh_token: refreshToken };
-    return this.http.send('POST', path, { ...call, body });
+    return this.http.send('POST', path, {
+      ...call,
+      body,
+      key: await this.options.keyStore?.load(),
+    });
   }
 
   /** Browsers drop cross-site cookies silently. The only way to detect that is to try a refresh. */
@@ -226,7 +247,7 @@ export class Keeper {
       const isReplaced = hasCode(error, 'session_not_found', 'validation_failed');
       if (!isReplaced && !endsSession(error)) throw error;
       const grant = this.access.freshGrant;
-      const hasLostToken = isReplaced || hasCode(error, 'missing_token');
+      const hasLostToken = isReplaced || hasCode(error, 'missing_token', ...LACKS_KEY);
       if (hasLostToken && grant && grant.sessionId === sessionId) await this.logOutBy(grant);
       return !isReplaced;
     }
