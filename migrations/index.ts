@@ -10,6 +10,7 @@ import { SessionKinds1798106400000 } from './1798106400000-session-kinds';
 import { Apps1798122000000 } from './1798122000000-apps';
 import { GuardedApps1798125600000 } from './1798125600000-guarded-apps';
 import { PasskeysAndProviders1798138800000 } from './1798138800000-passkeys-and-providers';
+import { DeviceKeys1798149600000 } from './1798149600000-device-keys';
 
 /** In order. A migration that has been released is never edited: add another. */
 export const MIGRATIONS = [
@@ -25,4 +26,5 @@ export const MIGRATIONS = [
   Apps1798122000000,
   GuardedApps1798125600000,
   PasskeysAndProviders1798138800000,
+  DeviceKeys1798149600000,
 ];

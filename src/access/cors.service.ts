@@ -10,7 +10,7 @@ const PREFLIGHT = {
 const OWN_HEADERS = 'Authorization, Content-Type, Idempotency-Key, X-Device-Id, X-Tenant';
 const HEADER_NAMES = /^[\w!#$%&'*+.^`|~, \t-]{1,2048}$/;
 const EXPOSED =
-  'Retry-After, WWW-Authenticate, X-RateLimit-Limit, X-RateLimit-Remaining, X-RateLimit-Reset';
+  'DPoP-Nonce, Retry-After, WWW-Authenticate, X-RateLimit-Limit, X-RateLimit-Remaining, X-RateLimit-Reset';
 
 /**
  * Lets pages on a tenant's `cors_origins` read its replies. `CookieService` checks the origin

@@ -73,6 +73,7 @@ class DayStatsDto {
 
 export class StatsDto {
   @Count() live_sessions!: number;
+  @Count('Of the live sessions, those that are bound to a key.') device_bound_sessions!: number;
   @ApiProperty({ type: [DayStatsDto], description: 'Every day, the earliest first.' })
   days!: DayStatsDto[];
 }

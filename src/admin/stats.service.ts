@@ -27,6 +27,10 @@ export class StatsService {
       );
       days.push({ date: dateOf(day), sign_ins: signIns, revocations, anomalies });
     }
-    return { live_sessions: await this.sessions.countLive(tenantId, now), days };
+    return {
+      live_sessions: await this.sessions.countLive(tenantId, now),
+      device_bound_sessions: await this.sessions.countBound(tenantId, now),
+      days,
+    };
   }
 }

@@ -14,7 +14,7 @@ interface AppDetails {
 }
 
 export type AnomalyDetails = { country: string | null; previous_country?: string | null } & (
-  | { kind: 'new_device' | 'new_location' }
+  | { kind: 'new_device' | 'new_location' | 'wrong_key' }
   | { kind: 'fingerprint_changed'; previous_device_info: string | undefined }
   | { kind: 'impossible_travel'; distance_km: number }
 );
@@ -54,6 +54,7 @@ export interface EventCatalogue {
   'session.created': undefined;
   'session.refreshed': { repeated: true } | undefined;
   'session.reuse_ignored': undefined;
+  'session.key_registered': undefined;
   'session.sudo': undefined;
   'session.anomaly': AnomalyDetails;
   'session.extended': DeviceDetails & { expires_at: Date };

@@ -10,6 +10,7 @@ export interface AppOptions {
   group?: ListValue;
   apiAccess?: boolean;
   guard?: string | false;
+  requireDpop?: boolean;
 }
 
 /** The options of `client create` and `client update` that describe an app. */
@@ -21,7 +22,8 @@ export function withAppOptions(command: Command): Command {
     .option('--backchannel-logout-uri <url>', 'where Latchkey tells it of a sign-out')
     .option('--guard <origin>', 'the address of an app that a proxy guards with forward auth')
     .addOption(listOption('--group <name>', 'a group whose members may sign in'))
-    .option('--api-access', "let the tenant's services accept its access tokens");
+    .option('--api-access', "let the tenant's services accept its access tokens")
+    .option('--require-dpop', 'refuse its sessions unless they are bound to a key');
 }
 
 export function appSettingsIn(options: AppOptions): AppSettingsDto {
@@ -34,5 +36,6 @@ export function appSettingsIn(options: AppOptions): AppSettingsDto {
     allowed_groups: listIn(options.group),
     api_access: options.apiAccess,
     guard: options.guard === false ? null : options.guard,
+    require_dpop: options.requireDpop,
   };
 }

@@ -19,6 +19,7 @@ export function clientUpdateCommand(): Command {
     .option('--no-guard', 'stop guarding it, which ends its sessions')
     .option('--no-group', 'let every user sign in')
     .option('--no-api-access', 'withdraw API access, which ends its sessions')
+    .option('--no-require-dpop', 'allow sessions that are not bound to a key')
     .option('--no-allow', 'take its permission away, for good')
     .addOption(jsonOption())
     .action(
@@ -45,6 +46,7 @@ export function clientUpdateCommand(): Command {
           'guard',
           'allowed_groups',
           'api_access',
+          'require_dpop',
           'allow',
         ] as const;
         print(options, client, fields(client, shown));

@@ -1,6 +1,7 @@
 import { Controller, Get, Header } from '@nestjs/common';
 import { ApiProperty, ApiTags } from '@nestjs/swagger';
 import { Config, Public, Route } from '../platform';
+import { DPOP_ALGORITHMS } from '../sessions';
 import { SCOPES } from './claims';
 
 const WITH_SECRET = ['client_secret_basic', 'client_secret_post'];
@@ -28,6 +29,7 @@ class MetadataDto {
   @List() code_challenge_methods_supported!: string[];
   @List() subject_types_supported!: string[];
   @List() id_token_signing_alg_values_supported!: string[];
+  @List() dpop_signing_alg_values_supported!: string[];
   @List() token_endpoint_auth_methods_supported!: string[];
   @List() introspection_endpoint_auth_methods_supported!: string[];
   @List() revocation_endpoint_auth_methods_supported!: string[];
@@ -80,6 +82,7 @@ function metadataOf(issuer: string): MetadataDto {
     code_challenge_methods_supported: ['S256'],
     subject_types_supported: ['public'],
     id_token_signing_alg_values_supported: ['RS256'],
+    dpop_signing_alg_values_supported: DPOP_ALGORITHMS,
     token_endpoint_auth_methods_supported: [...WITH_SECRET, 'none'],
     introspection_endpoint_auth_methods_supported: WITH_SECRET,
     revocation_endpoint_auth_methods_supported: [...WITH_SECRET, 'none'],

@@ -62,7 +62,7 @@ export class OAuthCorsService {
 function allow(reply: FastifyReply, origin: string): void {
   void reply.headers({
     'Access-Control-Allow-Origin': origin,
-    'Access-Control-Expose-Headers': 'Retry-After, WWW-Authenticate',
+    'Access-Control-Expose-Headers': 'DPoP-Nonce, Retry-After, WWW-Authenticate',
     ...(isPreflight(reply.request) && {
       'Access-Control-Allow-Headers': allowedHeaders(reply.request),
     }),

@@ -54,7 +54,9 @@ export class OAuthController {
   @Post('revoke')
   @OAuthProtocol()
   @AnyClient()
-  @Route("End a token's session (RFC 7009)", undefined, { errors: ['forbidden'] })
+  @Route("End a token's session (RFC 7009)", undefined, {
+    errors: ['forbidden', 'device_key_required'],
+  })
   revoke(@CurrentClient() client: ClientCaller, @Body() { token }: TokenForm): Promise<void> {
     return this.inspection.revoke(client, token);
   }

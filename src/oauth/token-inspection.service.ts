@@ -81,6 +81,11 @@ export class TokenInspectionService {
       if (!(await this.mayLearnOfOthers(client))) return;
       throw new ApiError('forbidden', { detail: 'The token was issued to another client.' });
     }
+    // RFC 7009 has no proof, so a stock client sends none. The built-in client has `/auth/logout`.
+    if (session.boundKey && client.clientId === tenantId && RefreshToken.parse(token)) {
+      const detail = 'Revoke its access token, or use POST /auth/logout.';
+      throw new ApiError('device_key_required', { detail });
+    }
     const reason = client.secretHash ? 'service' : 'logout';
     await this.signOut.revokeUserSessions(
       { tenantId, userId, only: [id] },
@@ -140,6 +145,8 @@ export class TokenInspectionService {
 /** Of an app's tokens, other clients see only the access token of one with `api_access`. */
 function maySee(client: ClientCaller, { session, kind }: Traced): boolean {
   if (session.clientId === client.clientId) return true;
+  // A service that takes any active token would take a bound one without its key.
+  if (session.boundKey && kind === 'refresh') return false;
   return client.permission !== null && (session.parentId === null || kind === 'access');
 }
 

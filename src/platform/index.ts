@@ -66,7 +66,7 @@ export {
 } from './http/ip-address';
 export { errorResponses, type Paths } from './http/openapi-errors';
 export { OAUTH_ROUTE_CONFIG, OAuthProtocol, protocolOf } from './http/protocol.decorator';
-export { NO_SOURCE, type RequestSource } from './http/request-source';
+export { type KeyProof, NO_SOURCE, type RequestSource } from './http/request-source';
 export {
   type AppRequest,
   type Caller,

@@ -14,6 +14,9 @@ export type SealedValuePurpose =
   | 'logout-request'
   | 'userinfo-token'
   | 'sign-out-ticket'
+  | 'key-offer'
+  | 'key-cookie'
+  | 'key-nonce'
   | 'guard-sign-out';
 
 /**

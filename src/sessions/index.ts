@@ -19,6 +19,9 @@ export {
   type Transport,
   TransportField,
 } from './cookies/cookie.service';
+export { BindsSession, CurrentProof, TakesProof } from './device-keys/dpop.decorators';
+export { DpopService, type PresentedProof } from './device-keys/dpop.service';
+export { DPOP_ALGORITHMS } from './device-keys/proof-jwt';
 export { PurgeService } from './expiry/purge.service';
 export { isLive, wasRevoked } from './expiry/session-lifetime';
 export { RefreshCookieService } from './refresh/refresh-cookie.service';

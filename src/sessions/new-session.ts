@@ -1,4 +1,5 @@
 import type { RefreshToken } from '../tokens';
+import type { BoundKey } from './device-keys/bound-key';
 import { type SessionKind, storedFamilyHash } from './session-kind';
 import type { Session } from './session.entity';
 
@@ -11,6 +12,7 @@ export const UNUSED = {
   rotationSalt: null,
   rotatedByHash: null,
   idempotencyKeyHash: null,
+  spentProofs: null,
   noticed: null,
   lastRefreshedAt: null,
   extendedAt: null,
@@ -21,6 +23,8 @@ export const UNUSED = {
 export function firstToken(
   kind: SessionKind,
   token: RefreshToken,
-): Pick<Session, 'familyHash' | 'rotationHash'> {
-  return { familyHash: storedFamilyHash(kind, token), rotationHash: token.rotationHash };
+  boundKey: BoundKey | null,
+): Pick<Session, 'familyHash' | 'rotationHash' | 'boundKey'> {
+  const familyHash = storedFamilyHash(kind, token, boundKey);
+  return { familyHash, rotationHash: token.rotationHash, boundKey };
 }

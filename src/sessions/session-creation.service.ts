@@ -6,6 +6,8 @@ import { Clock, type Transaction } from '../platform';
 import type { Tenant } from '../tenants';
 import { RefreshToken } from '../tokens';
 import { TokenIssuerService, type Tokens } from './access-tokens/token-issuer.service';
+import type { BoundKey } from './device-keys/bound-key';
+import { DpopService } from './device-keys/dpop.service';
 import { newLifetime } from './expiry/session-lifetime';
 import { firstToken, UNUSED } from './new-session';
 import { SessionEndService } from './revocation/session-end.service';
@@ -28,6 +30,8 @@ export interface NewSession {
   deviceName?: string | null;
   knownDeviceId?: string | null;
   withSudo?: boolean;
+  /** Unless given, the key that `by.source` has proved, if any. */
+  boundKey?: BoundKey | null;
   /** `by.source` gives the new session its device and location. */
   by: Initiator;
 }
@@ -38,6 +42,7 @@ export class SessionCreationService {
     private readonly sessions: SessionRepository,
     private readonly sessionEnd: SessionEndService,
     private readonly issuer: TokenIssuerService,
+    private readonly dpop: DpopService,
     private readonly activity: SessionActivityService,
     private readonly geolocation: GeolocationService,
     private readonly audit: AuditService,
@@ -51,7 +56,8 @@ export class SessionCreationService {
     await this.enforceSessionCap(tx, request, now);
 
     const token = RefreshToken.first(randomUUID());
-    const session = this.build(request, token, now);
+    const boundKey = request.boundKey ?? (await this.dpop.keyFor(tx, by.source.keyProof));
+    const session = this.build({ ...request, boundKey }, token, now);
     await this.sessions.insert(tx, session);
     await this.audit.record(tx, {
       type: 'session.created',
@@ -101,7 +107,7 @@ export class SessionCreationService {
       authMethods,
       createdBy: actor.type === 'client' ? actor.id : null,
       parentId: null,
-      ...firstToken(kind, token),
+      ...firstToken(kind, token, request.boundKey ?? null),
       userAgent,
       deviceInfo: device.info,
       deviceType: device.type,

@@ -1,5 +1,6 @@
 import { sha256 } from '../platform';
 import type { RefreshToken } from '../tokens';
+import type { BoundKey } from './device-keys/bound-key';
 import type { Session } from './session.entity';
 
 /**
@@ -38,9 +39,13 @@ export function authTimeOf(session: Session): number {
 }
 
 /**
- * Version 0.1.0 would trade an app's refresh token for a JWT that every service accepts. So an app's
- * family secret is hashed twice, and that version cannot match it.
+ * Version 0.1.0 would trade an app's refresh token for a JWT that every service accepts, and a bound
+ * token without its key. So their family secrets are hashed twice, which that version cannot match.
  */
-export function storedFamilyHash(kind: SessionKind, { familyHash }: RefreshToken): Buffer {
-  return kind === 'app' ? sha256(familyHash) : familyHash;
+export function storedFamilyHash(
+  kind: SessionKind,
+  { familyHash }: RefreshToken,
+  boundKey: BoundKey | null,
+): Buffer {
+  return kind === 'app' || boundKey ? sha256(familyHash) : familyHash;
 }

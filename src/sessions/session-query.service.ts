@@ -158,7 +158,7 @@ export class SessionQueryService {
 }
 
 function isOfFamily(token: RefreshToken, session: Session): boolean {
-  return sameHash(storedFamilyHash(kindOf(session), token), session.familyHash);
+  return sameHash(storedFamilyHash(kindOf(session), token, session.boundKey), session.familyHash);
 }
 
 /** The pagination cursor. The time is zero-padded so that cursors sort as strings. */

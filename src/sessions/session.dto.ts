@@ -22,6 +22,8 @@ export class DeviceDto {
   @TextOrNull() device_name!: string | null;
   @TextOrNull('81.2.69.142') ip_address!: string | null;
   @ApiProperty({ example: 'London, United Kingdom' }) location!: string;
+  @ApiProperty({ description: 'Whether its refresh token works only with a key on the device.' })
+  is_device_bound!: boolean;
 
   static of(session: Session): DeviceDto {
     return {
@@ -31,6 +33,7 @@ export class DeviceDto {
       device_name: session.deviceName,
       ip_address: session.ipAddress,
       location: describePlace(session),
+      is_device_bound: session.boundKey !== null,
     };
   }
 }

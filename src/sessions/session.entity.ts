@@ -1,5 +1,7 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
 import type { Principal } from '../platform';
+import type { BoundKey } from './device-keys/bound-key';
+import type { SpentProofs } from './device-keys/spent-proofs';
 import type { AuthMethods, OpenedWith, SessionKind } from './session-kind';
 
 export type RevocationReason =
@@ -27,6 +29,8 @@ export type EndReason = RevocationReason | 'expired';
  */
 export const UNENDED_FROM_A_CLIENT = 'created_by IS NOT NULL AND end_reason IS NULL';
 
+export const BOUND_DEVICE = 'bound_key IS NOT NULL AND parent_id IS NULL';
+
 export const NOT_YET_WARNED = 'created_by IS NULL AND end_reason IS NULL AND warned_at IS NULL';
 
 /**
@@ -39,6 +43,7 @@ export const NOT_YET_WARNED = 'created_by IS NULL AND end_reason IS NULL AND war
 @Index('sessions_by_creator', ['createdBy'], { where: UNENDED_FROM_A_CLIENT })
 @Index('sessions_by_client', ['clientId'], { where: UNENDED_FROM_A_CLIENT })
 @Index('sessions_to_warn', ['expiresAt', 'id'], { where: NOT_YET_WARNED })
+@Index('sessions_bound', ['tenantId', 'endsAt'], { where: BOUND_DEVICE })
 export class Session {
   @PrimaryColumn('uuid') id!: string;
   @Column('uuid') tenantId!: string;
@@ -71,6 +76,8 @@ export class Session {
   /** See `storedFamilyHash`. */
   @Column('bytea') familyHash!: Buffer;
   @Column('bytea') rotationHash!: Buffer;
+  @Column('jsonb', { nullable: true }) boundKey!: BoundKey | null;
+  @Column('jsonb', { nullable: true }) spentProofs!: SpentProofs | null;
 
   // Details of the last refresh, used to tell a retry or a second tab from token theft.
   @Column('bytea', { nullable: true }) previousHash!: Buffer | null;

@@ -24,6 +24,13 @@ import { SessionAnomalyService } from './binding/session-anomaly.service';
 import { SessionBindingService } from './binding/session-binding.service';
 import { CallerLockService } from './caller-lock.service';
 import { CookieService } from './cookies/cookie.service';
+import { BrowserKeyController } from './device-keys/browser-key.controller';
+import { BrowserKeyService } from './device-keys/browser-key.service';
+import { DeviceKeyRepository } from './device-keys/device-key.repository';
+import { DpopService } from './device-keys/dpop.service';
+import { KeyCheckService } from './device-keys/key-check.service';
+import { KeyCookieService } from './device-keys/key-cookie.service';
+import { NonceService } from './device-keys/nonce.service';
 import { ExpiryWarningJob } from './expiry/expiry-warning.job';
 import { ExpiryWarningRepository } from './expiry/expiry-warning.repository';
 import { PurgeJob } from './expiry/purge.job';
@@ -59,7 +66,7 @@ import { SessionsController } from './sessions.controller';
     TokensModule,
     UsersModule,
   ],
-  controllers: [TokensController, SessionsController],
+  controllers: [TokensController, BrowserKeyController, SessionsController],
   providers: [
     AppAccessService,
     AppRefreshService,
@@ -67,11 +74,17 @@ import { SessionsController } from './sessions.controller';
     AppSignInRepository,
     AppSweepService,
     AppTokenService,
+    BrowserKeyService,
     CallerLockService,
     CookieService,
+    DeviceKeyRepository,
+    DpopService,
     ExpiryWarningJob,
     ExpiryWarningRepository,
+    KeyCheckService,
+    KeyCookieService,
     LostReplyService,
+    NonceService,
     OpaqueTokenRepository,
     OpaqueTokenService,
     PurgeJob,
@@ -103,6 +116,7 @@ import { SessionsController } from './sessions.controller';
     AppTokenService,
     CallerLockService,
     CookieService,
+    DpopService,
     PurgeService,
     RefreshCookieService,
     RefreshService,

@@ -9,7 +9,7 @@ import {
   type RequestSource,
   Route,
 } from '../platform';
-import { CookieService, CurrentReply, TokensDto } from '../sessions';
+import { BindsSession, CookieService, CurrentReply, TokensDto } from '../sessions';
 import { NamedTenant, type Tenant } from '../tenants';
 import { CredentialsDto, UserDto } from '../users';
 import { PasswordSignInService } from './password/password-sign-in.service';
@@ -63,6 +63,7 @@ export class SignInController {
   @Post('login')
   @Public()
   @RateLimit('login')
+  @BindsSession()
   @Route('Open a session with a password', SignedInDto, {
     errors: [
       'invalid_credentials',

@@ -50,6 +50,7 @@ export class PolicyDto {
   @PolicyField('5s') refresh_race_window?: unknown;
   @PolicyField('reject', ['reject', 'replay']) refresh_race_outcome?: unknown;
   @PolicyField('monitor', ['monitor', 'device', 'strict']) session_binding?: unknown;
+  @PolicyField(true) device_bound_cookies?: unknown;
   @PolicyField('5m') sudo_ttl?: unknown;
   @PolicyField(false) revocation_requires_sudo?: unknown;
   @PolicyField('30d') trusted_device_ttl?: unknown;

@@ -34,6 +34,8 @@ export interface Session {
   expires_at: string;
   is_current: boolean;
   is_trusted: boolean;
+  /** Whether its refresh token works only with a key on the device. */
+  is_device_bound: boolean;
   /** The latest sign-in first. An app appears once for each session that it has on the device. */
   apps: SessionApp[];
 }

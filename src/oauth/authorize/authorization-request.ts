@@ -13,6 +13,7 @@ export interface AuthorizationRequest extends PendingRequest {
   scopes: string[];
   nonce?: string;
   codeChallenge?: string;
+  dpopJkt?: string;
   /** `prompt=none`. */
   isSilent: boolean;
   /** `prompt=consent` or `select_account`, or a native app's redirect URI. */

@@ -49,6 +49,12 @@ export class AuthorizeParameters extends ReturnAddressParameters {
 
   @ChoiceField(['S256'], { optional }) code_challenge_method?: string;
 
+  @PatternField(/^[\w-]{43}$/, 'a SHA-256 thumbprint in base64url', {
+    optional,
+    description: 'The code then needs a DPoP proof by this key.',
+  })
+  dpop_jkt?: string;
+
   @TextField({ max: 255, optional, description: '`none`, `login`, `consent` or `select_account`.' })
   prompt?: string;
 

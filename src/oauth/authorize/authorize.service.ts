@@ -71,6 +71,7 @@ export class AuthorizeService {
       scopes: knownScopes(parameters.scope),
       nonce: parameters.nonce,
       codeChallenge: parameters.code_challenge,
+      dpopJkt: parameters.dpop_jkt,
       isSilent: prompts.includes('none'),
       needsConfirmation: isNative || isAsked,
       maxAge: prompts.includes('login') ? 0 : parameters.max_age,

@@ -20,6 +20,8 @@ export class AuthorizationCode {
   @Column('text', { array: true }) scopes!: string[];
   @Column('text', { nullable: true }) nonce!: string | null;
   @Column('text', { nullable: true }) codeChallenge!: string | null;
+  /** The thumbprint of the key whose DPoP proof must come with the code. */
+  @Column('text', { nullable: true }) dpopJkt!: string | null;
   /** Set for the code of a guarded app, which the token endpoint does not take. */
   @Column('text', { nullable: true }) returnPath!: string | null;
   @Column('timestamptz') expiresAt!: Date;

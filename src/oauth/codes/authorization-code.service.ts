@@ -61,6 +61,7 @@ export class AuthorizationCodeService {
         scopes,
         nonce: request.nonce ?? null,
         codeChallenge: request.codeChallenge ?? null,
+        dpopJkt: request.dpopJkt ?? null,
         returnPath: request.returnPath ?? null,
         expiresAt: plus(now, CODE_LIFETIME),
         sessionId: null,

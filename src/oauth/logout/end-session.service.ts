@@ -80,7 +80,7 @@ export class EndSessionService {
       : [];
     for (const tenant of [await this.tenants.byId(tenantId), ...others]) {
       const jar = this.cookies.open(tenant, reply);
-      const session = await this.liveSessionOf(await jar.refreshToken(), tenant.id);
+      const session = await this.liveSessionOf(await jar.refreshTokenToSignOut(), tenant.id);
       if (session) return { session, jar };
     }
     return undefined;

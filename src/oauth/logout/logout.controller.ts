@@ -34,7 +34,7 @@ export class LogoutController {
   @RateLimit('authorize')
   @Route("Answer an app's logout request with this browser's cookie", LogoutStepDto, {
     description: "For Latchkey's own pages only.",
-    errors: ['request_expired', 'origin_not_allowed'],
+    errors: ['request_expired', 'origin_not_allowed', 'refresh_conflict'],
   })
   end(
     @Body() body: PendingRequestDto,

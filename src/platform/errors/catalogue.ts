@@ -12,6 +12,9 @@ export const ERRORS = {
   unknown_client: [400, 'No such client', '`client_id` must name a client of this tenant.'],
   invalid_scope: [400, 'The scope is too wide', 'A refresh cannot add to the scopes of its session.'],
   unsupported_grant_type: [400, 'The grant type is not supported', 'Use the authorization_code or refresh_token grant.'],
+  invalid_dpop_proof: [400, 'The DPoP proof is not valid', 'Sign a new one for this request, as RFC 9449 describes.'],
+  use_dpop_nonce: [400, 'The DPoP proof needs a nonce', 'Repeat the request with a new proof, whose `nonce` is the DPoP-Nonce of this reply.'],
+  key_not_registered: [400, 'The key was not registered', 'Only the browser that has just signed in can register one, and only once.'],
   unregistered_redirect_uri: [400, 'The return address is not registered', "An admin must add it to the app's redirect URIs."],
   request_expired: [400, 'The request has expired', 'Go back to the app, and start again.'],
 
@@ -27,10 +30,13 @@ export const ERRORS = {
   invalid_refresh_token: [401, 'The refresh token is not valid', 'Sign in again.'],
   refresh_conflict: [401, 'The session was just refreshed', 'Another request from this device got the new tokens. Use those.'],
   refresh_token_reused: [401, 'The refresh token was already used', 'Sign in again.'],
+  device_key_required: [401, 'The session is bound to a key', 'Its token works only with that key, on the device that signed in. The session goes on.'],
+  wrong_device_key: [401, 'The session is bound to another key', 'Sign the proof with the key that signed in. The session goes on.'],
   invalid_authorization_code: [401, 'The code is not valid', 'A code works once, for a minute, and only for the request that it answers.'],
   invalid_client: [401, 'The client credentials are not valid', "Send the client's id and secret."],
 
   forbidden: [403, 'Not allowed', 'These credentials do not allow this request.'],
+  challenge_required: [403, 'Sign the challenge', 'Repeat the request with a proof of the Secure-Session-Challenge of this reply.'],
   insufficient_scope: [403, 'The token lacks a scope', 'Ask for the `openid` scope when signing in.'],
   wrong_password: [403, 'Wrong password', 'Check the current password and try again.'],
   'mfa_required/signed_in': [403, 'A code is needed', 'Repeat the request with `code`, from the authenticator app or a recovery code.'],

@@ -10,6 +10,7 @@ export function oauthErrorOf(code: ErrorCode): OAuthCode {
   if (code === 'invalid_client' || code === 'invalid_scope' || code === 'unsupported_grant_type') {
     return [status, code];
   }
+  if (code === 'invalid_dpop_proof' || code === 'use_dpop_nonce') return [status, code];
   if (status === 401) return [400, 'invalid_grant'];
   if (status === 403) return [400, 'unauthorized_client'];
   if (status === 429 || status === 503) return [status, 'temporarily_unavailable'];

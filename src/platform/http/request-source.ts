@@ -10,6 +10,16 @@ export interface RequestSource {
    * back end calls on its behalf, and may simply not have forwarded the field.
    */
   isDirect?: boolean;
+  /** Only on a route with `@BindsSession()`. */
+  keyProof?: KeyProof;
+}
+
+/** A DPoP proof that has been verified, but not yet spent. */
+export interface KeyProof {
+  thumbprint: string;
+  /** Identifies the proof, which must be remembered until `expiresAt`. */
+  hash: Buffer;
+  expiresAt: Date;
 }
 
 /** For jobs and commands, which no request caused. */

@@ -17,6 +17,7 @@ export interface Tokens extends AccessToken {
   sessionId: string;
   refreshToken: string;
   scopes: string[];
+  isDeviceBound: boolean;
 }
 
 export interface IssueOptions {
@@ -96,7 +97,13 @@ export function withRefreshToken(
   session: Session,
   token: RefreshToken,
 ): Tokens {
-  return { ...access, sessionId: session.id, refreshToken: token.reveal(), scopes: session.scopes };
+  return {
+    ...access,
+    sessionId: session.id,
+    refreshToken: token.reveal(),
+    scopes: session.scopes,
+    isDeviceBound: session.boundKey !== null,
+  };
 }
 
 function toSeconds(millis: number): number {

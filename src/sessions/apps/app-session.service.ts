@@ -5,6 +5,7 @@ import type { Client } from '../../clients';
 import { ApiError, Clock, latest, type Transaction } from '../../platform';
 import type { Policy } from '../../tenants';
 import { RefreshToken } from '../../tokens';
+import type { DpopKey } from '../device-keys/bound-key';
 import { appLifetime, endedError, isLive } from '../expiry/session-lifetime';
 import { SessionEndService } from '../revocation/session-end.service';
 import { SessionActivityService } from '../session-activity.service';
@@ -27,7 +28,7 @@ export interface NewAppSession {
   by: Initiator;
 }
 
-type Credential = Pick<Session, 'id' | 'familyHash' | 'rotationHash'>;
+type Credential = Pick<Session, 'id' | 'familyHash' | 'rotationHash' | 'boundKey'>;
 
 /** Opens app sessions under a device's session, and signs one app out of a device. */
 @Injectable()
@@ -43,9 +44,9 @@ export class AppSessionService {
   ) {}
 
   /** `tx` must hold the user's lock, and must have checked that the client admits the user. */
-  async open(tx: Transaction, request: NewAppSession): Promise<AppGrant> {
+  async open(tx: Transaction, request: NewAppSession, key: DpopKey | null): Promise<AppGrant> {
     const token = RefreshToken.first(randomUUID());
-    const credential = { id: token.sessionId, ...firstToken('app', token), isGuarded: false };
+    const credential = { id: token.sessionId, ...firstToken('app', token, key), isGuarded: false };
     const { session, parent } = await this.insert(tx, request, credential);
     const { client, policy } = request;
     return this.tokens.issue(tx, {
@@ -68,6 +69,7 @@ export class AppSessionService {
       id: sessionId,
       familyHash: hash,
       rotationHash: hash,
+      boundKey: null,
       isGuarded: true,
     });
     return { sessionId, cookie: text };

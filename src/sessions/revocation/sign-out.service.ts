@@ -42,22 +42,6 @@ export class SignOutService {
     return sessionId;
   }
 
-  /** Accepts an already rotated token, since refreshing with one would end the session too. */
-  async logOutByRefreshToken(
-    refreshToken: string,
-    source: RequestSource,
-    within?: string,
-  ): Promise<string> {
-    const { id, tenantId, userId } = (await this.sessionQuery.byRefreshToken(refreshToken, within))
-      .session;
-    await this.revokeUserSessions(
-      { tenantId, userId, only: [id] },
-      'logout',
-      byUser({ userId, source }),
-    );
-    return id;
-  }
-
   /** Ends the session whose refresh cookie is about to be overwritten, so it is not orphaned. */
   async logOutReplacedCookie(
     tx: Transaction,

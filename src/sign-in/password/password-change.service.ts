@@ -53,7 +53,7 @@ export class PasswordChangeService implements SignInMethod {
     const passwordHash = await this.passwords.hashNew(request.new_password, tenant.policy);
 
     return underLock(async (tx, user, session) => {
-      const { deviceId, deviceName, knownDeviceId } = session;
+      const { deviceId, deviceName, knownDeviceId, boundKey } = session;
       const by = byUser(caller);
       await this.users.update(tx, user, { passwordHash, passwordChangedAt: this.clock.now() });
       await this.links.voidPending(tx, user);
@@ -61,7 +61,7 @@ export class PasswordChangeService implements SignInMethod {
       const revokedCount = await this.sessionEnd.end(tx, refOf(user), 'password_changed', by);
       await this.signOut.logOutReplacedCookie(tx, replaces, caller.source);
 
-      const device = { deviceId, deviceName, knownDeviceId };
+      const device = { deviceId, deviceName, knownDeviceId, boundKey };
       const tokens = await this.sessionCreation.open(tx, {
         tenant,
         userId: user.id,

@@ -23,6 +23,7 @@ export interface Policy {
   refreshRaceWindow: number;
   refreshRaceOutcome: 'reject' | 'replay';
   sessionBinding: 'monitor' | 'device' | 'strict';
+  deviceBoundCookies: boolean;
   sudoTtl: number;
   revocationRequiresSudo: boolean;
   trustedDeviceTtl: number;
@@ -52,6 +53,7 @@ export const BUILT_IN_POLICY: Policy = {
   refreshRaceWindow: 5 * SECOND,
   refreshRaceOutcome: 'reject',
   sessionBinding: 'monitor',
+  deviceBoundCookies: true,
   sudoTtl: 5 * MINUTE,
   revocationRequiresSudo: false,
   trustedDeviceTtl: 30 * DAY,
@@ -99,6 +101,7 @@ export function readPolicy(read: ReadField, base = BUILT_IN_POLICY): Policy {
       oneOf('monitor', 'device', 'strict'),
       base.sessionBinding,
     ),
+    deviceBoundCookies: read('device_bound_cookies', flag(), base.deviceBoundCookies),
     sudoTtl: read('sudo_ttl', duration(SECOND, HOUR), base.sudoTtl),
     revocationRequiresSudo: read('revocation_requires_sudo', flag(), base.revocationRequiresSudo),
     trustedDeviceTtl: read(

@@ -14,7 +14,10 @@ export class SigningKeyRepository {
   ) {}
 
   all(sql: Sql): Promise<SigningKey[]> {
-    return sql.join(this.keys).find({ order: { signsFrom: 'ASC', kid: 'ASC' } });
+    // The comment tells this statement from that of version 0.1.0. See `hasNodeWithoutKeys`.
+    return sql
+      .join(this.keys)
+      .find({ comment: 'key ring', order: { signsFrom: 'ASC', kid: 'ASC' } });
   }
 
   async insert(
