@@ -17,6 +17,7 @@ export interface TenantAuditPage extends AuditPage {
 
 export interface Stats {
   live_sessions: number;
+  device_bound_sessions: number;
   days: { date: string; sign_ins: number; revocations: number; anomalies: number }[];
 }
 
@@ -32,6 +33,7 @@ export interface Client {
   allowed_groups: string[];
   api_access: boolean;
   guard: string | null;
+  require_dpop: boolean;
   created_at: string;
   previous_secret_expires_at: string | null;
 }

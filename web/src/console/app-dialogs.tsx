@@ -22,6 +22,11 @@ const TOKEN_REACH = {
   true: 'Also call this tenant’s services',
 };
 
+const DPOP = {
+  false: 'May be bound to a key (DPoP)',
+  true: 'Must be bound to a key (DPoP)',
+};
+
 export function NewApp({ onChange }: { onChange: () => void }) {
   async function create(read: Read) {
     const body = {
@@ -146,6 +151,12 @@ function OpenIdFields({ app }: { app?: Client }) {
         options={Object.entries(TOKEN_REACH)}
         defaultValue={String(app?.api_access ?? false)}
       />
+      <SelectField
+        name="require_dpop"
+        label="Its refresh tokens"
+        options={Object.entries(DPOP)}
+        defaultValue={String(app?.require_dpop ?? false)}
+      />
     </>
   );
 }
@@ -156,5 +167,6 @@ function openIdSettingsIn(read: Read) {
     post_logout_redirect_uris: listIn(read('post_logout_redirect_uris')),
     backchannel_logout_uri: read('backchannel_logout_uri').trim() || null,
     api_access: read('api_access') === 'true',
+    require_dpop: read('require_dpop') === 'true',
   };
 }

@@ -204,5 +204,6 @@ function describe(client: Client, isApp: boolean): string[] {
     client.guard && `Guards ${client.guard}`,
     isApp && `For ${groups}`,
     client.api_access && 'API access',
+    client.require_dpop && 'Requires DPoP',
   ].flatMap((part) => part || []);
 }

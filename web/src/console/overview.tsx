@@ -63,11 +63,16 @@ export function Overview() {
   );
 }
 
-function Figures({ live_sessions, days }: Stats) {
+function Figures({ live_sessions, device_bound_sessions, days }: Stats) {
   return (
     <>
       <dl className="totals">
         <Total name="Live sessions" value={live_sessions} />
+        <Total
+          name="Device-bound"
+          value={Math.round((100 * device_bound_sessions) / (live_sessions || 1))}
+          unit="%"
+        />
         {SERIES.map(({ field, name }) => (
           <Total key={field} name={name} value={days.reduce((sum, day) => sum + day[field], 0)} />
         ))}
@@ -95,11 +100,14 @@ function Figures({ live_sessions, days }: Stats) {
   );
 }
 
-function Total({ name, value }: { name: string; value: number }) {
+function Total({ name, value, unit }: { name: string; value: number; unit?: string }) {
   return (
     <div className="card">
       <dt>{name}</dt>
-      <dd>{number(value)}</dd>
+      <dd>
+        {number(value)}
+        {unit}
+      </dd>
     </div>
   );
 }

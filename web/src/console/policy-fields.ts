@@ -42,6 +42,7 @@ export const POLICY_GROUPS: Record<string, PolicyField[]> = {
     },
   ],
   Browsers: [
+    { name: 'device_bound_cookies', label: 'Lock sessions to their device', hint: 'Where the browser can, its cookie is bound to a key that cannot be copied. Needs HTTPS.' },
     { name: 'cors_origins', label: 'Allowed origins', hint: 'Pages that may call this tenant, one a line, such as https://app.example.com or capacitor://localhost.' },
   ],
 };

@@ -4,6 +4,7 @@ import { Icon } from '../ui/icon';
 import { Badge, Facts, Row } from '../ui/layout';
 import { Ago } from '../ui/time';
 import { dateAndTime } from '../words/quantities';
+import { DeviceBinding } from './device-binding';
 import { SessionApps } from './session-apps';
 
 interface Props {
@@ -32,6 +33,7 @@ export function SessionRow({ session, action, onSignOutApp, facts, children }: P
         <>
           {session.is_current && <Badge tone="accent">This device</Badge>}
           {session.is_trusted && <Badge tone="good">Trusted</Badge>}
+          <DeviceBinding session={session} as="badge" />
         </>
       }
       text={
@@ -63,6 +65,7 @@ export function SessionRow({ session, action, onSignOutApp, facts, children }: P
             ...facts,
           }}
         />
+        <DeviceBinding session={session} as="explanation" />
         {children && <div className="buttons">{children}</div>}
       </div>
     </Row>

@@ -15,6 +15,7 @@ const EVENTS: Record<string, [text: string, icon: IconName]> = {
   'session.created': ['Signed in', 'signIn'],
   'session.revoked': ['Signed out', 'signOut'],
   'session.anomaly': ['Unusual activity', 'warning'],
+  'session.key_registered': ['Session locked to its device', 'lock'],
   'session.sudo': ['Password confirmed', 'lock'],
   'session.extended': ['Session extended', 'clock'],
   'session.expiring': ['A session will end within 7 days', 'clock'],
@@ -89,6 +90,7 @@ const VARIANTS: Record<string, Record<string, string>> = {
     new_device: 'Sign-in from a new device',
     new_location: 'Sign-in from a new country',
     fingerprint_changed: 'A session moved to another browser or country',
+    wrong_key: 'A copy of a session was tried on another device, and refused',
     impossible_travel: 'Activity from two places too far apart to travel between',
   },
   'login.failed': {
