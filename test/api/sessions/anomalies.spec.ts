@@ -153,6 +153,7 @@ describe('counting', () => {
   it('sums up the tenant for an admin', async () => {
     expect(bodyOf(await app.api.get('/admin/stats?days=3', await app.admin()))).toEqual({
       live_sessions: 4,
+      device_bound_sessions: 0,
       days: [
         { date: '2040-01-07', sign_ins: 2, revocations: 0, anomalies: 0 },
         { date: '2040-01-08', sign_ins: 0, revocations: 0, anomalies: 0 },

@@ -41,6 +41,7 @@ describe('listing sessions', () => {
       expires_at: new Date(Date.parse(body.created_at) + 30 * DAY).toISOString(),
       is_current: true,
       is_trusted: false,
+      is_device_bound: false,
       apps: [],
     });
     expect(await app.api.sessions(tokens)).toEqual([

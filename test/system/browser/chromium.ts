@@ -7,9 +7,14 @@ export const CHROMIUM =
 
 /** One that talks to nothing but this machine. */
 export function launchChromium() {
-  return chromium.launch({
+  return chromium.launch(launchOptions());
+}
+
+export function launchOptions(...args: string[]) {
+  return {
     executablePath: CHROMIUM,
     args: [
+      ...args,
       '--disable-background-networking',
       '--disable-component-update',
       '--disable-sync',
@@ -17,5 +22,5 @@ export function launchChromium() {
       '--no-first-run',
       '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE *.localhost, EXCLUDE 127.0.0.1',
     ],
-  });
+  };
 }

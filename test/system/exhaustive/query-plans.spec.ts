@@ -2,8 +2,10 @@ import { SchedulerRegistry } from '@nestjs/schedule';
 import { Database, DAY, JobRunnerService } from '../../../src/platform';
 import { migrate } from '../../../src/platform/database/migrate';
 import { routeTable } from '../../../src/platform/http/route-table';
+import { KeyCookieService } from '../../../src/sessions/device-keys/key-cookie.service';
 import { bodyOf, newEmail, PASSWORD } from '../../support/api';
 import { BERLIN, Device, FIREFOX_ON_WINDOWS } from '../../support/device';
+import { KeyedBrowser } from '../../support/device-keys';
 import { eventually } from '../../support/eventually';
 import { follow, GuardedVisitor } from '../../support/guarded-app';
 import { HttpBrowser } from '../../support/http-browser';
@@ -14,7 +16,15 @@ import { RelyingParty } from '../../support/relying-party';
 import { TestDatabase } from '../../support/test-database';
 
 const ROWS = 100_000;
-const SMALL_TABLES = ['deployment', 'tenants', 'clients', 'signing_keys', 'retired_keys'];
+const SMALL_TABLES = [
+  'deployment',
+  'tenants',
+  'clients',
+  'signing_keys',
+  'retired_keys',
+  'pg_database',
+  'pg_authid',
+];
 /** An index that narrows by tenant alone makes a full scan too, so rows are counted. */
 const MAX_ROWS_READ = 2000;
 const NEW_PASSWORD = 'another long pass phrase';
@@ -123,6 +133,17 @@ const JOURNEYS = {
     expect(await thief.verify()).toBe('200');
     expect(await thief.refresh()).toBe('200');
     expect(await user.refresh()).toBe('401 refresh_token_reused');
+  },
+
+  async 'binding a session to a key'() {
+    const browser = await new KeyedBrowser(app.api).signIn(population.account(nextUser++));
+    // Over plain HTTP, a sign-in makes no offer.
+    const offer = app.get(KeyCookieService).offerFor(browser.tokens.session_id);
+    browser.challenge = offer.split('"').at(-2);
+    bodyOf(await browser.register());
+    bodyOf(await browser.renew());
+    const headers = { dpop: browser.key.dpop(`${browser.origin}/auth/login`) };
+    await app.api.signIn(browser.account, { headers });
   },
 
   async 'registering and recovering an account'() {
