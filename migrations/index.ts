@@ -12,6 +12,7 @@ import { GuardedApps1798125600000 } from './1798125600000-guarded-apps';
 import { PasskeysAndProviders1798138800000 } from './1798138800000-passkeys-and-providers';
 import { ImportedUsers1798142400000 } from './1798142400000-imported-users';
 import { Webhooks1798146000000 } from './1798146000000-webhooks';
+import { DeviceKeys1798149600000 } from './1798149600000-device-keys';
 
 /** In order. A migration that has been released is never edited: add another. */
 export const MIGRATIONS = [
@@ -29,4 +30,5 @@ export const MIGRATIONS = [
   PasskeysAndProviders1798138800000,
   ImportedUsers1798142400000,
   Webhooks1798146000000,
+  DeviceKeys1798149600000,
 ];

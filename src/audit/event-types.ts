@@ -40,6 +40,7 @@ const EVENT_TYPES: Record<EventType, true> = {
   'session.created': true,
   'session.refreshed': true,
   'session.reuse_ignored': true,
+  'session.key_registered': true,
   'session.sudo': true,
   'session.anomaly': true,
   'session.extended': true,

@@ -11,7 +11,7 @@ import {
   type RequestSource,
   Route,
 } from '../platform';
-import { CurrentReply } from '../sessions';
+import { BindsSession, CurrentReply } from '../sessions';
 import { NamedTenant, type Tenant } from '../tenants';
 import { CredentialsDto, UserDto } from '../users';
 import { LinkSignInService } from './links/link-sign-in.service';
@@ -104,6 +104,7 @@ export class SignInController {
   @Post('login')
   @Public()
   @RateLimit('login')
+  @BindsSession()
   @Route('Open a session with a password', SignedInDto, {
     errors: ['invalid_credentials', 'passwords_disabled', ...TWO_STEP],
   })
@@ -120,6 +121,7 @@ export class SignInController {
   @Post('login/passkey')
   @Public()
   @RateLimit('login')
+  @BindsSession()
   @Route('Open a session with a passkey', SignedInDto, { errors: ANY_METHOD })
   logInWithPasskey(
     @NamedTenant() tenant: Tenant,
@@ -134,6 +136,7 @@ export class SignInController {
   @Post('login/provider')
   @Public()
   @RateLimit('login')
+  @BindsSession()
   @Route("Open a session with a provider's proof, making the account if need be", SignedInDto, {
     errors: ['link_required', 'registration_closed', 'provider_email_missing', ...TWO_STEP],
   })
@@ -150,6 +153,7 @@ export class SignInController {
   @Post('login/link')
   @Public()
   @RateLimit('login')
+  @BindsSession()
   @Route('Open a session with a single-use link', SignedInDto, {
     errors: ['invalid_link', ...TWO_STEP],
   })

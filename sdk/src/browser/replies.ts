@@ -51,6 +51,8 @@ export interface Session {
   is_trusted: boolean;
   sign_in_methods: SignInMethod[];
   provider_name: string | null;
+  /** Whether its refresh token works only with a key on the device. */
+  is_device_bound: boolean;
   /** The latest sign-in first. An app appears once for each session that it has on the device. */
   apps: SessionApp[];
 }

@@ -2,8 +2,10 @@ import { SchedulerRegistry } from '@nestjs/schedule';
 import { Database, DAY, JobRunnerService } from '../../../src/platform';
 import { migrate } from '../../../src/platform/database/migrate';
 import { routeTable } from '../../../src/platform/http/route-table';
+import { KeyCookieService } from '../../../src/sessions/device-keys/key-cookie.service';
 import { bodyOf, newEmail, PASSWORD } from '../../support/api';
 import { BERLIN, Device, FIREFOX_ON_WINDOWS } from '../../support/device';
+import { KeyedBrowser } from '../../support/device-keys';
 import { eventually } from '../../support/eventually';
 import { follow, GuardedVisitor } from '../../support/guarded-app';
 import { HttpBrowser } from '../../support/http-browser';
@@ -22,7 +24,9 @@ const SMALL_TABLES = [
   'signing_keys',
   'retired_keys',
   'webhooks',
+  'providers',
   'pg_database',
+  'pg_authid',
 ];
 /** An index that narrows by tenant alone makes a full scan too, so rows are counted. */
 const MAX_ROWS_READ = 2000;
@@ -135,6 +139,17 @@ const JOURNEYS = {
     expect(await thief.verify()).toBe('200');
     expect(await thief.refresh()).toBe('200');
     expect(await user.refresh()).toBe('401 refresh_token_reused');
+  },
+
+  async 'binding a session to a key'() {
+    const browser = await new KeyedBrowser(app.api).signIn(population.account(nextUser++));
+    // Over plain HTTP, a sign-in makes no offer.
+    const offer = app.get(KeyCookieService).offerFor(browser.tokens.session_id);
+    browser.challenge = offer.split('"').at(-2);
+    bodyOf(await browser.register());
+    bodyOf(await browser.renew());
+    const headers = { dpop: browser.key.dpop(`${browser.origin}/auth/login`) };
+    await app.api.signIn(browser.account, { headers });
   },
 
   async 'registering and recovering an account'() {

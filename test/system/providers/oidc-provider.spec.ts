@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { eventually } from '../../support/eventually';
 import { CLIENT } from '../../support/mock-issuer';
-import { requireModule } from '../../support/require-module';
+import { inNodesRealm, requireModule } from '../../support/require-module';
 import { describeInChromium, useSite } from '../browser/site';
 import { addCorp, callbackOf, logoutUriOf, providerCommand } from './provider-command';
 
@@ -15,7 +15,7 @@ describeInChromium('signing in with oidc-provider', () => {
   beforeAll(async () => {
     await once(server.listen(0, '127.0.0.1'), 'listening');
     issuer = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
-    const provider = new (requireModule('oidc-provider').Provider)(issuer, {
+    const provider = new (requireModule('oidc-provider').Provider)(issuer, inNodesRealm({
       clients: [
         {
           ...CLIENT,
@@ -47,7 +47,7 @@ describeInChromium('signing in with oidc-provider', () => {
       },
       // By default it refuses to call loopback, where this test's Latchkey is.
       fetch: (url, options) => fetch(url, { ...options, dispatcher: undefined }),
-    });
+    }));
     const serve = provider.callback();
     server.on('request', async (request, response) => {
       if (!request.url!.startsWith('/interaction/')) return serve(request, response);

@@ -4,6 +4,7 @@ import { Icon } from '../ui/icon';
 import { Badge, Facts, Row } from '../ui/layout';
 import { Ago } from '../ui/time';
 import { dateAndTime } from '../words/quantities';
+import { DeviceBinding } from './device-binding';
 import { SessionApps } from './session-apps';
 
 interface Props {
@@ -48,6 +49,7 @@ export function SessionRow({ session, action, onSignOutApp, facts, children }: P
         <>
           {session.is_current && <Badge tone="accent">This device</Badge>}
           {session.is_trusted && <Badge tone="good">Trusted</Badge>}
+          <DeviceBinding session={session} as="badge" />
         </>
       }
       text={
@@ -80,6 +82,7 @@ export function SessionRow({ session, action, onSignOutApp, facts, children }: P
             ...facts,
           }}
         />
+        <DeviceBinding session={session} as="explanation" />
         {children && <div className="buttons">{children}</div>}
       </div>
     </Row>
