@@ -31,6 +31,7 @@ export class AuthenticationGuard implements CanActivate {
       case 'public':
         return true;
       case 'manage':
+      case 'manage-users':
       case 'introspect':
       case 'confidential-client':
       case 'any-client': {

@@ -13,10 +13,23 @@ import {
 } from '../platform';
 import { SessionIdField } from '../sessions';
 import { CredentialIdField } from '../sign-in';
-import { EmailSearchField, type Role, ROLES, type User, UserDto } from '../users';
+import {
+  awaitsInvitation,
+  EmailField,
+  EmailSearchField,
+  type Role,
+  ROLES,
+  type User,
+  UserDto,
+  type UserRef,
+} from '../users';
 
 export class UserParams {
   @UserIdField() id!: string;
+}
+
+export function userNamed({ tenantId }: { tenantId: string }, { id }: UserParams): UserRef {
+  return { tenantId, userId: id };
 }
 
 export class UserSessionParams extends UserParams {
@@ -34,19 +47,37 @@ export class UserSearchQuery extends PageQuery {
   q = '';
 }
 
-export class UpdateUserDto {
-  @BooleanField({ optional: true }) disabled?: boolean;
-  @ChoiceField(ROLES, { optional: true }) role?: Role;
+class UserProfileDto {
   @NameField('Ada Lovelace') name?: string | null;
   @GroupsField('Replaces the list. App sessions that needed a removed group end.')
   groups?: string[];
 }
 
+/** A client never sets a role, so its requests have no such field. */
+export class ClientUpdateUserDto extends UserProfileDto {
+  @BooleanField({ optional: true }) disabled?: boolean;
+}
+
+export class UpdateUserDto extends ClientUpdateUserDto {
+  @ChoiceField(ROLES, { optional: true }) role?: Role;
+}
+
+export class ClientInviteUserDto extends UserProfileDto {
+  @EmailField() email!: string;
+}
+
+export class InviteUserDto extends ClientInviteUserDto {
+  @ChoiceField(ROLES, { optional: true }) role?: Role;
+}
+
 export class ManagedUserDto extends UserDto {
   @ApiProperty() disabled!: boolean;
+  @ApiProperty({ description: 'Whether it was invited, and has not been used yet.' })
+  invitation_pending!: boolean;
 
   static override from(user: User): ManagedUserDto {
-    return { ...UserDto.from(user), disabled: user.disabled };
+    const { disabled } = user;
+    return { ...UserDto.from(user), disabled, invitation_pending: awaitsInvitation(user) };
   }
 }
 

@@ -12,7 +12,9 @@ import { UsersModule } from '../users';
 import { ClientRemovalJob } from './client-removal.job';
 import { ClientRemovalService } from './client-removal.service';
 import { ClientUpdateService } from './client-update.service';
+import { ClientUsersController } from './client-users.controller';
 import { ClientsController } from './clients.controller';
+import { InvitationService } from './invitation.service';
 import { PolicyController } from './policy.controller';
 import { ProvidersController } from './providers.controller';
 import { RecordsController } from './records.controller';
@@ -37,6 +39,7 @@ import { UsersController } from './users.controller';
   ],
   controllers: [
     ClientsController,
+    ClientUsersController,
     PolicyController,
     ProvidersController,
     RecordsController,
@@ -48,6 +51,7 @@ import { UsersController } from './users.controller';
     ClientRemovalJob,
     ClientRemovalService,
     ClientUpdateService,
+    InvitationService,
     StatsService,
     UserAdminService,
   ],

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { AccountDeletionService } from '../account';
-import { AuditService, byAdmin, type EventContext, type Initiator, type NewEvent } from '../audit';
+import { AuditService, type EventContext, type Initiator, type NewEvent } from '../audit';
 import { MailLinkService } from '../mail';
 import { ApiError, type Caller, Clock, type Transaction } from '../platform';
 import {
@@ -62,7 +62,7 @@ export class UserAdminService {
   }
 
   update(ref: UserRef, changes: UpdateUserDto, by: Initiator): Promise<User> {
-    return this.withAccount(ref, async (tx, before) => {
+    return this.withAccount(ref, by, async (tx, before) => {
       const { role = before.role, disabled = before.disabled } = changes;
       const { name = before.name, groups = before.groups } = changes;
       const after = { ...before, role, disabled, name, groups };
@@ -81,29 +81,40 @@ export class UserAdminService {
     });
   }
 
-  delete(admin: Caller, id: string): Promise<void> {
-    return this.withAccount({ tenantId: admin.tenantId, userId: id }, (tx, user) =>
-      this.deletion.deleteAccount(tx, user, byAdmin(admin)),
-    );
+  delete(ref: UserRef, by: Initiator): Promise<void> {
+    return this.withAccount(ref, by, (tx, user) => this.deletion.deleteAccount(tx, user, by));
   }
 
-  removeSecondFactor(admin: Caller, id: string): Promise<void> {
-    return this.withAccount({ tenantId: admin.tenantId, userId: id }, (tx, user) =>
-      this.secondFactor.remove(tx, user, byAdmin(admin)),
-    );
+  removeSecondFactor(ref: UserRef, by: Initiator): Promise<void> {
+    return this.withAccount(ref, by, (tx, user) => this.secondFactor.remove(tx, user, by));
   }
 
-  removePasskey(admin: Caller, userId: string, id: string): Promise<void> {
-    return this.withAccount({ tenantId: admin.tenantId, userId }, async (tx, user) => {
-      if (!(await this.passkeys.removeListed(tx, user, [id], byAdmin(admin))))
+  removePasskey(ref: UserRef, id: string, by: Initiator): Promise<void> {
+    return this.withAccount(ref, by, async (tx, user) => {
+      if (!(await this.passkeys.removeListed(tx, user, [id], by)))
         throw new ApiError('passkey_not_found');
     });
   }
 
-  removeIdentity(admin: Caller, userId: string, id: string): Promise<void> {
-    return this.withAccount({ tenantId: admin.tenantId, userId }, async (tx, user) => {
-      if (!(await this.identities.removeListed(tx, user, [id], byAdmin(admin))))
+  removeIdentity(ref: UserRef, id: string, by: Initiator): Promise<void> {
+    return this.withAccount(ref, by, async (tx, user) => {
+      if (!(await this.identities.removeListed(tx, user, [id], by)))
         throw new ApiError('identity_not_found');
+    });
+  }
+
+  /** Runs `work` under the user's lock. The role is read under it too, so a client never touches an admin. */
+  async withAccount<T>(
+    { tenantId, userId }: UserRef,
+    by: Initiator,
+    work: (tx: Transaction, user: User) => Promise<T>,
+  ): Promise<T> {
+    const ref = await this.resolveUser({ tenantId }, userId);
+    return this.locks.hold(ref, async (tx) => {
+      const user = await this.users.get(ref, tx);
+      if (by.actor.type === 'client' && user.role === 'admin')
+        throw new ApiError('forbidden', { detail: 'A client cannot change an admin.' });
+      return work(tx, user);
     });
   }
 
@@ -118,14 +129,6 @@ export class UserAdminService {
       .map(({ id }) => id);
     if (only.length > 0)
       await this.sessionEnd.end(tx, { ...refOf(user), only }, 'method_not_allowed', by);
-  }
-
-  private async withAccount<T>(
-    { tenantId, userId }: UserRef,
-    work: (tx: Transaction, user: User) => Promise<T>,
-  ): Promise<T> {
-    const ref = await this.resolveUser({ tenantId }, userId);
-    return this.locks.hold(ref, async (tx) => work(tx, await this.users.get(ref, tx)));
   }
 }
 

@@ -1,9 +1,10 @@
 import { Controller, Delete, Get, Param } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
+import { byAdmin } from '../audit';
 import { Admin, type Caller, CurrentCaller, MessageDto, RateLimit, Route, Sudo } from '../platform';
 import { IdentitiesDto, IdentitiesService, PasskeysDto, PasskeysService } from '../sign-in';
 import { UsersService } from '../users';
-import { UserCredentialParams, UserParams } from './admin.dto';
+import { UserCredentialParams, userNamed, UserParams } from './admin.dto';
 import { UserAdminService } from './user-admin.service';
 
 /** An admin may remove a user's last way in, since it may be a thief's. A reset link gets them back in. */
@@ -36,7 +37,11 @@ export class UserCredentialsController {
     @CurrentCaller() admin: Caller,
     @Param() params: UserCredentialParams,
   ): Promise<MessageDto> {
-    await this.administration.removePasskey(admin, params.id, params.credential_id);
+    await this.administration.removePasskey(
+      userNamed(admin, params),
+      params.credential_id,
+      byAdmin(admin),
+    );
     return { message: 'Passkey removed.' };
   }
 
@@ -61,7 +66,11 @@ export class UserCredentialsController {
     @CurrentCaller() admin: Caller,
     @Param() params: UserCredentialParams,
   ): Promise<MessageDto> {
-    await this.administration.removeIdentity(admin, params.id, params.credential_id);
+    await this.administration.removeIdentity(
+      userNamed(admin, params),
+      params.credential_id,
+      byAdmin(admin),
+    );
     return { message: 'Identity unlinked.' };
   }
 }

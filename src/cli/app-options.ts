@@ -11,6 +11,7 @@ export interface AppOptions {
   apiAccess?: boolean;
   guard?: string | false;
   requireDpop?: boolean;
+  manageUsers?: boolean;
 }
 
 /** The options of `client create` and `client update` that describe an app. */
@@ -23,7 +24,8 @@ export function withAppOptions(command: Command): Command {
     .option('--guard <origin>', 'the address of an app that a proxy guards with forward auth')
     .addOption(listOption('--group <name>', 'a group whose members may sign in'))
     .option('--api-access', "let the tenant's services accept its access tokens")
-    .option('--require-dpop', 'refuse its sessions unless they are bound to a key');
+    .option('--require-dpop', 'refuse its sessions unless they are bound to a key')
+    .option('--manage-users', 'let it invite, change and delete users who are not admins');
 }
 
 export function appSettingsIn(options: AppOptions): AppSettingsDto {
@@ -37,5 +39,6 @@ export function appSettingsIn(options: AppOptions): AppSettingsDto {
     api_access: options.apiAccess,
     guard: options.guard === false ? null : options.guard,
     require_dpop: options.requireDpop,
+    manage_users: options.manageUsers,
   };
 }

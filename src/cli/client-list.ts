@@ -29,5 +29,6 @@ export function clientListCommand(): Command {
 function kindOf(client: ClientPageDto['clients'][number]): string {
   if (client.built_in) return 'built-in';
   if (client.guard) return client.allow ?? 'guarded';
+  if (client.manage_users) return [client.allow ?? [], 'manage-users'].flat().join(',');
   return client.public ? 'public' : (client.allow ?? 'app');
 }

@@ -20,6 +20,7 @@ export function clientUpdateCommand(): Command {
     .option('--no-group', 'let every user sign in')
     .option('--no-api-access', 'withdraw API access, which ends its sessions')
     .option('--no-require-dpop', 'allow sessions that are not bound to a key')
+    .option('--no-manage-users', 'stop it from managing users')
     .option('--no-allow', 'take its permission away, for good')
     .addOption(jsonOption())
     .action(
@@ -47,6 +48,7 @@ export function clientUpdateCommand(): Command {
           'allowed_groups',
           'api_access',
           'require_dpop',
+          'manage_users',
           'allow',
         ] as const;
         print(options, client, fields(client, shown));

@@ -22,6 +22,7 @@ import { tenantListCommand } from './tenant-list';
 import { userCreateCommand } from './user-create';
 import { userExportCommand } from './user-export';
 import { userImportCommand } from './user-import';
+import { userInviteCommand } from './user-invite';
 import { userLogoutCommand } from './user-logout';
 import { userRescueCommand } from './user-rescue';
 import { userUpdateCommand } from './user-update';
@@ -47,6 +48,7 @@ export async function run(argv: string[]): Promise<void> {
         'user',
         'manage accounts',
         userCreateCommand(),
+        userInviteCommand(),
         userUpdateCommand(),
         userLogoutCommand(),
         userRescueCommand(),

@@ -40,7 +40,7 @@ export class ClientAuthenticationService {
       throw new ApiError('invalid_client');
     }
     const { id: clientId, tenantId, permission } = client;
-    if (!isPermitted(permission, needs)) throw new ApiError('forbidden');
+    if (!isPermitted(client, needs)) throw new ApiError('forbidden');
     return { clientId, tenantId, permission, secretHash, source };
   }
 
@@ -69,7 +69,8 @@ export class ClientAuthenticationService {
 }
 
 /** `manage` includes `introspect`. */
-function isPermitted(permission: Client['permission'], needs: ClientAccess): boolean {
+function isPermitted({ permission, manageUsers }: Client, needs: ClientAccess): boolean {
+  if (needs === 'manage-users') return manageUsers;
   if (needs === 'manage') return permission === 'manage';
   return needs !== 'introspect' || permission !== null;
 }

@@ -81,6 +81,9 @@ export class AppSettingsDto {
     description: 'Whether its sessions must be bound to a key with DPoP (RFC 9449).',
   })
   require_dpop?: boolean;
+
+  @BooleanField({ optional: true, description: 'Whether it may call `/v1/users`. Needs a secret.' })
+  manage_users?: boolean;
 }
 
 /** The settings that result from applying `changes` to `current`. */
@@ -94,6 +97,7 @@ export function applySettings(current: AppSettings, changes: AppSettingsDto): Ap
     api_access: apiAccess = current.apiAccess,
     guard = current.guard,
     require_dpop: requireDpop = current.requireDpop,
+    manage_users: manageUsers = current.manageUsers,
   } = changes;
   return {
     name,
@@ -104,6 +108,7 @@ export function applySettings(current: AppSettings, changes: AppSettingsDto): Ap
     apiAccess,
     guard,
     requireDpop,
+    manageUsers,
   };
 }
 
@@ -117,6 +122,7 @@ export function describeSettings(settings: AppSettings): Required<AppSettingsDto
     api_access: settings.apiAccess,
     guard: settings.guard,
     require_dpop: settings.requireDpop,
+    manage_users: settings.manageUsers,
   };
 }
 
@@ -139,7 +145,7 @@ export class NewClientDto extends AppSettingsDto {
   @ChoiceField(PERMISSIONS, {
     optional: true,
     description:
-      'Unless given, an app has none and any other client `introspect`. Not for a public client.',
+      'Unless given, an app or a client that manages users has none, and any other `introspect`. Not for a public client.',
   })
   allow?: Permission;
 
@@ -170,6 +176,7 @@ class ClientDto {
   @ApiProperty() api_access!: boolean;
   @TextOrNull() guard!: string | null;
   @ApiProperty() require_dpop!: boolean;
+  @ApiProperty() manage_users!: boolean;
   @Time() created_at!: Date;
   @Time({ nullable: true }) previous_secret_expires_at!: Date | null;
 

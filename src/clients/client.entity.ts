@@ -16,6 +16,7 @@ export type AppSettings = Pick<
   | 'apiAccess'
   | 'guard'
   | 'requireDpop'
+  | 'manageUsers'
 >;
 
 /** A program that owns or manages sessions. A public client has no secret and no permission. */
@@ -58,6 +59,8 @@ export class Client {
   @Column('text', { nullable: true }) guard!: string | null;
   /** Whether its sessions must be bound to a key with DPoP. */
   @Column('boolean', { default: false }) requireDpop!: boolean;
+  /** Whether it may call `/v1/users`. No `permission` includes this, and this includes none. */
+  @Column('boolean', { default: false }) manageUsers!: boolean;
   /** App sessions from before this time must end: `apiAccess` or `guard` was taken away. */
   @Column('timestamptz', { nullable: true }) accessResetAt!: Date | null;
   /**
@@ -87,6 +90,7 @@ export function newClient(id: string, tenantId: string, createdAt: Date): Client
     apiAccess: false,
     guard: null,
     requireDpop: false,
+    manageUsers: false,
     accessResetAt: null,
     pendingReview: null,
   };

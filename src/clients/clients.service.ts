@@ -30,7 +30,7 @@ import { type Client, newClient, storedSecretHash } from './client.entity';
 import { ClientRepository } from './client.repository';
 
 /** The settings that do not make a client an app. */
-const FOR_ANY_CLIENT = ['name', 'require_dpop'];
+const FOR_ANY_CLIENT = ['name', 'require_dpop', 'manage_users'];
 
 @Injectable()
 export class ClientsService {
@@ -64,9 +64,11 @@ export class ClientsService {
     const isOnlyGuarded = client.guard && !request.allow && client.redirectUris.length === 0;
     const secret = request.public || isOnlyGuarded ? null : newSecret();
     if (secret) {
-      client.permission = request.allow ?? (isForSignIn ? null : 'introspect');
+      client.permission =
+        request.allow ?? (isForSignIn || client.manageUsers ? null : 'introspect');
       client.secretHash = storedSecretHash(client, sha256(secret));
     }
+    checkUserManager(client);
     const warnings = await this.warningsAbout(client);
     await this.database.transaction(async (tx) => {
       if (!(await this.clients.insert(tx, client))) throw new ApiError('client_id_taken');
@@ -78,7 +80,7 @@ export class ClientsService {
         details: {
           client_id: client.id,
           allow: client.permission,
-          ...((isForSignIn || client.requireDpop) && { app }),
+          ...((isForSignIn || client.requireDpop || client.manageUsers) && { app }),
         },
       });
     });
@@ -99,6 +101,7 @@ export class ClientsService {
       if (id === tenantId) throw new ApiError('built_in_client');
       const dropsPermission = request.allow === null && before.permission !== null;
       const after = withSettings(dropsPermission ? withoutPermission(before) : before, request);
+      checkUserManager(after);
       const changes = {
         ...changedSettings(before, after),
         ...(dropsPermission && { allow: null }),
@@ -197,6 +200,14 @@ export class ClientsService {
 function withSettings(client: Client, request: AppSettingsDto): Client {
   const settings = applySettings(client, request);
   return { ...client, ...settings, redirectOrigins: originsOf(settings.redirectUris) };
+}
+
+function checkUserManager({ manageUsers, secretHash }: Client): void {
+  if (manageUsers && !secretHash)
+    throw ApiError.invalid({
+      field: 'manage_users',
+      message: 'is only for a client with a secret',
+    });
 }
 
 function withoutPermission(client: Client): Client {

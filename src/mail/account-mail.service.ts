@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Config, RateCounterService, type Transaction } from '../platform';
+import { Config, RateCounterService, rateLimited, SECOND, type Transaction } from '../platform';
 import { emailKey, type User } from '../users';
 import type { LinkPurpose } from './links/mail-link.entity';
 import { MailQueueService } from './mail-queue.service';
@@ -48,5 +48,11 @@ export class AccountMailService {
       (await this.counters.add(`mail ${purpose} ${tenantId} ${emailKey(email)}`, 1, window)).hits <=
       limit
     );
+  }
+
+  /** The same for a caller who may know that the account exists, and so can be given a 429. */
+  async assertWithinRateLimit(purpose: LinkPurpose, user: User): Promise<void> {
+    const { limit, window } = this.config.rates.mail;
+    if (!(await this.consumeRateLimit(purpose, user))) throw rateLimited(limit, window / SECOND);
   }
 }

@@ -23,10 +23,6 @@ import { LockoutService } from './password/lockout.service';
 import { PasswordChangeService } from './password/password-change.service';
 import { PasswordConfirmationService } from './password/password-confirmation.service';
 import { PasswordSignInService } from './password/password-sign-in.service';
-import { SpentProofPurgeJob } from './proofs/spent-proof-purge.job';
-import { SpentProof } from './proofs/spent-proof.entity';
-import { SpentProofRepository } from './proofs/spent-proof.repository';
-import { TicketService } from './proofs/ticket.service';
 import { IdentitiesController } from './providers/identities.controller';
 import { IdentitiesService } from './providers/identities.service';
 import { Identity } from './providers/identity.entity';
@@ -54,6 +50,7 @@ import { SignInController } from './sign-in.controller';
 import { SignInService } from './sign-in.service';
 import { SudoService } from './sudo.service';
 import { TakeoverUndoService } from './takeover-undo.service';
+import { TicketService } from './ticket.service';
 import { SecondFactorController } from './totp/second-factor.controller';
 import { TotpEnrolmentService } from './totp/totp-enrolment.service';
 import { TotpService } from './totp/totp.service';
@@ -61,7 +58,7 @@ import { WaysInService } from './ways-in.service';
 
 @Module({
   imports: [
-    TypeOrmModule.forFeature([Identity, Passkey, Provider, ProviderSession, SpentProof]),
+    TypeOrmModule.forFeature([Identity, Passkey, Provider, ProviderSession]),
     AccountModule,
     AuditModule,
     DevicesModule,
@@ -110,8 +107,6 @@ import { WaysInService } from './ways-in.service';
     SignInAnomalyService,
     SignInReplyService,
     SignInService,
-    SpentProofPurgeJob,
-    SpentProofRepository,
     SudoService,
     TakeoverUndoService,
     TicketService,

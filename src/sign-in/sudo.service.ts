@@ -5,10 +5,8 @@ import {
   ApiError,
   type Caller,
   Clock,
-  Config,
   earliest,
   plus,
-  rateLimited,
   SECOND,
   type Transaction,
 } from '../platform';
@@ -62,7 +60,6 @@ export class SudoService {
     private readonly issuer: TokenIssuerService,
     private readonly tenants: TenantCacheService,
     private readonly audit: AuditService,
-    private readonly config: Config,
     private readonly clock: Clock,
   ) {}
 
@@ -85,9 +82,7 @@ export class SudoService {
       throw new ApiError('forbidden', { detail: 'Use your password or passkey.' });
     await this.lock.hold(caller, async (tx) => {
       const user = await this.users.get(caller, tx);
-      const { limit, window } = this.config.rates.mail;
-      if (!(await this.mail.consumeRateLimit('sudo', user)))
-        throw rateLimited(limit, window / SECOND);
+      await this.mail.assertWithinRateLimit('sudo', user);
       await this.mail.send(tx, 'sudoLink', user, { by: byUser(caller), at: this.clock.now() });
     });
   }

@@ -11,4 +11,5 @@ export { MAX_JWT_AGE } from './keys/key-schedule';
 export { OpenIdTokenService } from './openid-token.service';
 export { RefreshToken } from './refresh-token';
 export { SealedValueService } from './sealed-value.service';
+export { SpentProofRepository } from './spent-proofs/spent-proof.repository';
 export { TokensModule } from './tokens.module';

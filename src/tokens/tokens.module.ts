@@ -15,10 +15,13 @@ import { SigningKey } from './keys/signing-key.entity';
 import { SigningKeyRepository } from './keys/signing-key.repository';
 import { OpenIdTokenService } from './openid-token.service';
 import { SealedValueService } from './sealed-value.service';
+import { SpentProofPurgeJob } from './spent-proofs/spent-proof-purge.job';
+import { SpentProof } from './spent-proofs/spent-proof.entity';
+import { SpentProofRepository } from './spent-proofs/spent-proof.repository';
 
 @Module({
   imports: [
-    TypeOrmModule.forFeature([RetiredKey, SigningKey]),
+    TypeOrmModule.forFeature([RetiredKey, SigningKey, SpentProof]),
     JwtModule.register({}),
     AuditModule,
     TenantsModule,
@@ -34,6 +37,8 @@ import { SealedValueService } from './sealed-value.service';
     RetiredKeyRepository,
     SealedValueService,
     SigningKeyRepository,
+    SpentProofPurgeJob,
+    SpentProofRepository,
   ],
   exports: [
     DataKeyService,
@@ -41,6 +46,7 @@ import { SealedValueService } from './sealed-value.service';
     KeyRingService,
     OpenIdTokenService,
     SealedValueService,
+    SpentProofRepository,
   ],
 })
 export class TokensModule {}

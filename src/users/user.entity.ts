@@ -75,6 +75,11 @@ export function refOf({ tenantId, id }: User): UserRef {
   return { tenantId, userId: id };
 }
 
+/** Whether the account was made by an invitation, and has not been used since. */
+export function awaitsInvitation({ origin, countries, passwordHash }: User): boolean {
+  return origin === 'invited' && countries === null && passwordHash === null;
+}
+
 /** The groups that apps see, and that decide which of them the user may sign in to. */
 export function groupsOf({ groups, providerGroups }: User): string[] {
   return [...new Set([...groups, ...providerGroups])];

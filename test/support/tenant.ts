@@ -34,7 +34,7 @@ export class TestTenant {
 
   static async named(app: TestApp, slug: string) {
     const tenant = new TestTenant(app, (await app.get(TenantCacheService).bySlug(slug)).id, slug);
-    tenant.backEnd = await tenant.client({ allow: 'manage' });
+    tenant.backEnd = await tenant.client({ allow: 'manage', manage_users: true });
     return tenant;
   }
 

@@ -84,6 +84,7 @@ export const ERRORS = {
   provider_id_taken: [409, 'The provider id is taken', 'Ids are shared by all tenants. Choose another.'],
   link_required: [409, 'That address already has an account', 'Sign in to it, then send the same proof to POST /auth/identities.'],
   identity_taken: [409, 'That identity is linked to another account', 'Unlink it there first.'],
+  not_invited: [409, 'No invitation is waiting', 'The account is in use, is disabled, or was not made by an invitation.'],
   password_exists: [409, 'The account has a password', 'Change it with POST /auth/password.'],
   last_sign_in_method: [409, 'This is the last way to sign in', 'Add another first.'],
   factor_required: [409, 'The policy requires this factor', 'Add another first.'],

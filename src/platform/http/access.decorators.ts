@@ -5,7 +5,7 @@ import type { Permission } from './request';
 import { MayFailWith } from './route.decorator';
 
 /** What a route requires of a client: a permission, only a secret, or only its id. */
-export type ClientAccess = Permission | 'confidential-client' | 'any-client';
+export type ClientAccess = Permission | 'manage-users' | 'confidential-client' | 'any-client';
 
 export type Access =
   'public' | 'session' | 'session-or-refresh-token' | 'account' | 'admin' | 'app' | ClientAccess;
@@ -79,7 +79,7 @@ export function Sudo(): MethodDecorator {
  * A client that authenticates with its secret and has this permission. `manage` includes
  * `introspect`.
  */
-export function RequireClientPermission(permission: Permission): MethodDecorator {
+export function RequireClientPermission(permission: Permission | 'manage-users'): MethodDecorator {
   return applyDecorators(
     SetMetadata(ACCESS, permission),
     ApiBasicAuth('client'),

@@ -18,7 +18,7 @@ export interface RequestSource {
 export interface KeyProof {
   thumbprint: string;
   /** Identifies the proof, which must be remembered until `expiresAt`. */
-  hash: Buffer;
+  name: string;
   expiresAt: Date;
 }
 

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { IsNull, Repository } from 'typeorm';
-import { Database, type KeyProof, type Transaction } from '../../platform';
+import { Database, type Transaction } from '../../platform';
 import { Session } from '../session.entity';
 import type { BrowserKey } from './bound-key';
 import type { SpentProofs } from './spent-proofs';
@@ -61,14 +61,5 @@ export class DeviceKeyRepository {
 
   async saveSpentProofs(tx: Transaction, id: string, spentProofs: SpentProofs): Promise<void> {
     await tx.join(this.sessions).update({ id }, { spentProofs });
-  }
-
-  /** For the proof of a sign-in, which has no session to remember it. False if it was spent. */
-  async spendOpeningProof(tx: Transaction, { hash, expiresAt }: KeyProof): Promise<boolean> {
-    const rows = await tx.query(
-      'INSERT INTO spent_proofs (hash, expires_at) VALUES ($1, $2) ON CONFLICT DO NOTHING RETURNING 1',
-      [hash, expiresAt],
-    );
-    return rows.length > 0;
   }
 }

@@ -7,12 +7,11 @@ import {
   type KeyProof,
   plus,
   SECOND,
-  sha256,
   type Transaction,
 } from '../../platform';
+import { SpentProofRepository } from '../../tokens';
 import type { Session } from '../session.entity';
 import type { DpopKey } from './bound-key';
-import { DeviceKeyRepository } from './device-key.repository';
 import { NonceService } from './nonce.service';
 import { DPOP_ALGORITHMS, MAX_PROOF_LENGTH, thumbprintOf, verifyProof } from './proof-jwt';
 import { NONCE_LIFETIME } from './spent-proofs';
@@ -42,7 +41,7 @@ export function presentedProofOf({ headers, url }: FastifyRequest): PresentedPro
 export class DpopService {
   constructor(
     private readonly nonces: NonceService,
-    private readonly repository: DeviceKeyRepository,
+    private readonly spent: SpentProofRepository,
     private readonly config: Config,
     private readonly clock: Clock,
   ) {}
@@ -57,8 +56,11 @@ export class DpopService {
     const now = this.clock.now();
     const time = this.nonces.issuedAt(nonce, null) ?? signedAt;
     if (Math.abs(now.getTime() - time) >= NONCE_LIFETIME) throw this.nonceRequired(null);
-    const hash = sha256(`dpop ${thumbprint} ${jti}`);
-    return { thumbprint, hash, expiresAt: plus(now, 2 * NONCE_LIFETIME) };
+    return {
+      thumbprint,
+      name: `dpop ${thumbprint} ${jti}`,
+      expiresAt: plus(now, 2 * NONCE_LIFETIME),
+    };
   }
 
   /** Spends an opening proof, and returns the key for the session that `tx` is about to store. */
@@ -69,7 +71,7 @@ export class DpopService {
   ): Promise<DpopKey | null> {
     if (!proof && requireDpop) throw invalidProof('This client must send a `DPoP` header.');
     if (!proof) return null;
-    if (!(await this.repository.spendOpeningProof(tx, proof))) throw replayed();
+    if (!(await this.spent.spend(tx, proof.name, proof.expiresAt.getTime()))) throw replayed();
     return { type: 'dpop', thumbprint: proof.thumbprint };
   }
 

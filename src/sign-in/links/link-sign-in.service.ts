@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { AuditService, type Initiator } from '../../audit';
-import { MailLinkRepository, MailLinkService } from '../../mail';
-import { ApiError, Clock } from '../../platform';
-import { UserLockService, type UserRef, UserRepository, UsersService } from '../../users';
+import { AuditService, byUser, type Initiator } from '../../audit';
+import { type MailLink, MailLinkRepository, MailLinkService } from '../../mail';
+import { ApiError, Clock, type RequestSource } from '../../platform';
+import { refOf, UserLockService, type UserRef, UserRepository, UsersService } from '../../users';
 import {
   type SignedIn,
   type SignInContext,
@@ -39,8 +39,9 @@ export class LinkSignInService {
   }
 
   private async attempt(token: string, context: SignInContext): Promise<SignedIn> {
-    const link = await this.links.find(token, 'sign-in', 'rescue');
+    const link = await this.links.find(token, 'invitation', 'sign-in', 'rescue');
     if (link.tenantId !== context.tenant.id) throw new ApiError('invalid_link');
+    if (link.purpose === 'invitation') await this.confirmAddress(link, context.source);
     const proof: SignInProof = {
       method: 'link',
       isRescue: link.purpose === 'rescue',
@@ -58,5 +59,21 @@ export class LinkSignInService {
       },
     };
     return this.signIn.complete(await this.users.get(link), proof, context);
+  }
+
+  /** Nobody can have added anything to an invited account before this, so nothing is removed. */
+  private confirmAddress(link: MailLink, source: RequestSource): Promise<void> {
+    return this.locks.hold(link, async (tx) => {
+      const user = await this.users.get(link, tx);
+      if (user.email !== link.email) throw new ApiError('invalid_link');
+      if (user.emailVerified) return;
+      await this.repository.update(tx, user, { emailVerified: true });
+      const event = {
+        ...refOf(user),
+        at: this.clock.now(),
+        by: byUser({ userId: user.id, source }),
+      };
+      await this.audit.record(tx, { type: 'user.email_verified', ...event });
+    });
   }
 }

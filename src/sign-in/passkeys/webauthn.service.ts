@@ -10,9 +10,9 @@ import {
 } from '@simplewebauthn/server';
 import { ApiError, Clock, Config, MINUTE, type Transaction } from '../../platform';
 import { DEFAULT_TENANT, isListedOrigin, type Tenant } from '../../tenants';
+import { SpentProofRepository } from '../../tokens';
 import type { User } from '../../users';
-import { SpentProofRepository } from '../proofs/spent-proof.repository';
-import { type Ticket, TicketService } from '../proofs/ticket.service';
+import { type Ticket, TicketService } from '../ticket.service';
 import { type Presented, readCredential, withoutAttestation } from './credential-json';
 import type { Passkey } from './passkey.entity';
 import { PasskeyRepository } from './passkey.repository';

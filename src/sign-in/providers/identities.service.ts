@@ -4,8 +4,8 @@ import { type IdentityDto, type SignInMethod, SignInMethodRegistry } from '../..
 import { AuditService, byUser, type Initiator } from '../../audit';
 import { ApiError, type Caller, Clock, type Sql, type Transaction } from '../../platform';
 import { AppAccessService, CallerLockService, SessionEndService } from '../../sessions';
+import { SpentProofRepository } from '../../tokens';
 import { emailKey, refOf, type User, UserRepository, UsersService } from '../../users';
-import { SpentProofRepository } from '../proofs/spent-proof.repository';
 import { WaysInService } from '../ways-in.service';
 import type { Identity } from './identity.entity';
 import { IdentityRepository } from './identity.repository';

@@ -12,7 +12,7 @@ import {
   SECOND,
 } from '../../platform';
 import { DEFAULT_TENANT, TenantCacheService } from '../../tenants';
-import { type Ticket, TicketService } from '../proofs/ticket.service';
+import { type Ticket, TicketService } from '../ticket.service';
 import type {
   ProviderProofDto,
   ProviderRedirectDto,

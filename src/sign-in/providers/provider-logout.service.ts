@@ -11,8 +11,8 @@ import {
   type Transaction,
 } from '../../platform';
 import { type EndReason, SessionEndService } from '../../sessions';
+import { SpentProofRepository } from '../../tokens';
 import { UserLockService } from '../../users';
-import { SpentProofRepository } from '../proofs/spent-proof.repository';
 import type { ProviderProof } from './provider-flow.service';
 import { isProviderId } from './provider-profile';
 import { type LoggedOut, ProviderSessionRepository } from './provider-session.repository';

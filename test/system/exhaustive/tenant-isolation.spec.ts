@@ -19,7 +19,7 @@ import { basic, TestTenant } from '../../support/tenant';
 // new route is reported as never reached, give its required fields an `example` that it accepts.
 
 const { app, grpc } = useGrpcApp();
-const CLIENT_ACCESS = ['manage', 'introspect', 'confidential-client', 'any-client'];
+const CLIENT_ACCESS = ['manage', 'manage-users', 'introspect', 'confidential-client', 'any-client'];
 /** A browser names an app here with no credentials, and the app's id is what picks the tenant. */
 const NAMES_AN_APP = /^\w+ \/(oauth\/logout |auth\/guard\/)/;
 const TURNED_AWAY =

@@ -3,6 +3,7 @@ import { to } from '../api/addresses';
 
 export interface ManagedUser extends User {
   disabled: boolean;
+  invitation_pending: boolean;
 }
 
 export interface UserPage {
@@ -34,6 +35,7 @@ export interface Client {
   api_access: boolean;
   guard: string | null;
   require_dpop: boolean;
+  manage_users: boolean;
   created_at: string;
   previous_secret_expires_at: string | null;
 }
@@ -47,7 +49,9 @@ export const CLIENTS = '/admin/clients';
 
 /** It has a redirect URI, or else a secret that is good for nothing else. */
 export function usesOpenId(client: Client): boolean {
-  return client.redirect_uris.length > 0 || (!client.public && !client.allow);
+  return (
+    client.redirect_uris.length > 0 || (!client.public && !client.allow && !client.manage_users)
+  );
 }
 
 export function clientPath({ client_id }: Client): string {

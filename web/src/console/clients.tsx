@@ -23,7 +23,13 @@ import { NewGuardedApp, ProxyConfig } from './guard-dialogs';
 const KINDS = {
   introspect: 'Checks tokens',
   manage: 'Manages sessions',
+  users: 'Manages users',
   public: 'Public, with no secret',
+};
+
+const ACCESS: Partial<Record<string, object>> = {
+  public: { public: true },
+  users: { manage_users: true },
 };
 
 export function Clients() {
@@ -86,7 +92,7 @@ async function issue(path: string, body: object) {
 
 function NewClient({ onChange }: { onChange: () => void }) {
   function create(read: Read) {
-    const access = read('kind') === 'public' ? { public: true } : { allow: read('kind') };
+    const access = ACCESS[read('kind')] ?? { allow: read('kind') };
     return issue(CLIENTS, { client_id: read('client_id').trim(), ...access }).then(onChange);
   }
   return (
@@ -208,6 +214,7 @@ function describe(client: Client, isApp: boolean): string[] {
     kind && KINDS[kind],
     client.guard && `Guards ${client.guard}`,
     isApp && `For ${groups}`,
+    client.manage_users && KINDS.users,
     client.api_access && 'API access',
     client.require_dpop && 'Requires DPoP',
   ].flatMap((part) => part || []);

@@ -15,6 +15,7 @@ export function UserBadges({ user }: { user: ManagedUser }) {
     <>
       {user.role === 'admin' && <Badge tone="accent">Admin</Badge>}
       {user.disabled && <Badge tone="bad">Disabled</Badge>}
+      {user.invitation_pending && <Badge tone="warn">Invited</Badge>}
       {user.mfa_enabled && <Badge tone="good">Two-step</Badge>}
     </>
   );
@@ -41,6 +42,12 @@ export function UserAccount({ user, onChange }: Props) {
     await withSudo(() => latchkey.request('DELETE', `${path}/mfa`));
     onChange();
     toast(`Two-step sign-in is off for ${email}.`);
+  }
+
+  async function resendInvitation() {
+    await withSudo(() => latchkey.request('POST', `${path}/invitation`));
+    onChange();
+    toast(`A new invitation is on its way to ${email}.`);
   }
 
   async function remove() {
@@ -73,6 +80,13 @@ export function UserAccount({ user, onChange }: Props) {
         <DialogButton dialog={<EditUser user={user} save={(body) => update(body, 'updated')} />}>
           Edit name and groups
         </DialogButton>
+        {user.invitation_pending && !disabled && (
+          <Act
+            verb="Invite again"
+            text={`${email} gets a new link, and the old one stops working.`}
+            run={resendInvitation}
+          />
+        )}
         {role === 'admin' ? (
           <Act
             verb="Remove admin role"

@@ -2,10 +2,12 @@ import { useEffect, useState } from 'react';
 import { Link, useLocation } from 'wouter';
 import { to } from '../api/addresses';
 import { usePaged } from '../api/resources';
+import { DialogButton } from '../ui/dialogs';
 import { Page, Row } from '../ui/layout';
 import { Empty, LoadPages } from '../ui/load';
 import { date } from '../words/quantities';
 import { isAddressable, toUser, type UserPage } from './admin-api';
+import { InviteUser } from './invite-user';
 import { useQuery } from './use-query';
 import { UserBadges } from './user-account';
 import { UserDetail } from './user-detail';
@@ -20,7 +22,15 @@ export function Users() {
 function UserSearch({ q }: { q: string }) {
   const users = usePaged<UserPage>('/admin/users', { q });
   return (
-    <Page title="Users" text="Find someone to see their sessions and history.">
+    <Page
+      title="Users"
+      text="Find someone to see their sessions and history."
+      action={
+        <DialogButton look="primary" dialog={<InviteUser onChange={() => void users.mutate()} />}>
+          Invite a user
+        </DialogButton>
+      }
+    >
       <div className="card">
         <div className="inset">
           <SearchBox q={q} />

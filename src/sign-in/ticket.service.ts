@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { Clock, MINUTE, type SealedValuePurpose } from '../../platform';
-import { SealedValueService } from '../../tokens';
+import { Clock, MINUTE, type SealedValuePurpose } from '../platform';
+import { SealedValueService } from '../tokens';
 
 /** Long enough to sign in at a provider, or to reset a password on the way. */
-export const TICKET_LIFETIME = 15 * MINUTE;
+const TICKET_LIFETIME = 15 * MINUTE;
 
 export type Ticket<T> = T & { expiresAt: number };
 
