@@ -11,6 +11,7 @@ import {
   type KeyCookieService,
 } from '../device-keys/key-cookie.service';
 import type { SessionQueryService } from '../session-query.service';
+import type { Session } from '../session.entity';
 import { chooseRefreshToken } from './choose-refresh-token';
 import { type Cookie, cookieValues, readOwnCookies } from './cookie-header';
 
@@ -93,6 +94,13 @@ export class CookieJar {
     return isTokenOf((await this.presentedToken()) ?? '', sessionId);
   }
 
+  /** Whether the refresh cookie is that of an unended session which has another key, or none. */
+  async holdsSessionWithout({ id }: BrowserKey): Promise<boolean> {
+    const session = await this.unendedSessionOf(await this.presentedToken());
+    if (!session) return false;
+    return session.boundKey?.type !== 'dbsc' || session.boundKey.id !== id;
+  }
+
   get deviceTokens(): string[] {
     const tokens = this.valuesOf('device').flatMap((value) => value.match(/[\w-]{43}/g) ?? []);
     return [...new Set(tokens)].slice(0, MAX_CANDIDATES);
@@ -159,11 +167,15 @@ export class CookieJar {
   }
 
   private async refusalOf(token: string | undefined): Promise<ApiError | undefined> {
+    const key = (await this.unendedSessionOf(token))?.boundKey;
+    return key ? this.keyCookies.refusalFor(key, this.keyEvidence) : undefined;
+  }
+
+  private async unendedSessionOf(token: string | undefined): Promise<Session | undefined> {
     if (token === undefined) return undefined;
     try {
-      const { boundKey, endReason } = (await this.sessionQuery.byRefreshToken(token)).session;
-      if (!boundKey || endReason) return undefined;
-      return this.keyCookies.refusalFor(boundKey, this.keyEvidence);
+      const { session } = await this.sessionQuery.byRefreshToken(token);
+      return session.endReason ? undefined : session;
     } catch (error) {
       if (ApiError.isUnauthorized(error)) return undefined;
       throw error;

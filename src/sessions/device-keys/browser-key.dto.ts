@@ -23,16 +23,17 @@ export class SessionInstructionsDto {
   @ApiProperty({ type: [String] }) allowed_refresh_initiators!: string[];
 
   static from(key: BrowserKey, cookieName: string, publicUrl: string): SessionInstructionsDto {
-    const [{ origin, hostname: domain }, base] = [new URL(publicUrl), basePathOf(publicUrl)];
+    const base = basePathOf(publicUrl);
     return {
       session_identifier: key.id,
       refresh_url: `${base}${REGISTRATION_PATH}/renew`,
+      // It names no host, and so covers the one that the browser called. A proxy may serve Latchkey
+      // under a second name, and a browser drops its key if it is given another host's scope.
       scope: {
-        origin,
         include_site: false,
         scope_specification: [
-          { type: 'exclude', domain, path: '/' },
-          ...COOKIE_ROUTES.map((path) => ({ type: 'include', domain, path: base + path })),
+          { type: 'exclude', domain: '*', path: '/' },
+          ...COOKIE_ROUTES.map((path) => ({ type: 'include', domain: '*', path: base + path })),
         ],
       },
       credentials: [{ type: 'cookie', name: cookieName, attributes: KEY_COOKIE_ATTRIBUTES }],

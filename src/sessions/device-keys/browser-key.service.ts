@@ -12,9 +12,10 @@ import {
   MetricsService,
   type RequestSource,
 } from '../../platform';
-import { type Tenant, TenantCacheService } from '../../tenants';
+import { TenantCacheService } from '../../tenants';
 import { UserLockService } from '../../users';
 import { SessionAnomalyService } from '../binding/session-anomaly.service';
+import type { CookieJar } from '../cookies/cookie-jar';
 import { CookieService } from '../cookies/cookie.service';
 import { whenUndelivered } from '../refresh/refresh-transport';
 import { kindOf, storedFamilyHash } from '../session-kind';
@@ -77,7 +78,8 @@ export class BrowserKeyService {
     if (!offered) throw notRegistered('The proof must sign the challenge of a fresh sign-in.');
 
     const tenant = await this.tenants.byId(offered.tenantId);
-    const cookie = await this.cookies.openForBrowserKey(tenant, reply).presentedToken();
+    const jar = this.cookies.openForBrowserKey(tenant, reply);
+    const cookie = await jar.presentedToken();
     // A spent token counts: the page may already have refreshed.
     const presented = await this.sessionQuery.byRefreshToken(cookie ?? '', tenant.id);
     if (presented.session.id !== offered.id) throw notRegistered('The cookie has been replaced.');
@@ -97,7 +99,7 @@ export class BrowserKeyService {
       throw error;
     });
     whenUndelivered(reply, () => void this.undo(presented, key));
-    return this.answer(tenant, key, reply);
+    return this.answer(jar, key);
   }
 
   /** Takes the user's lock, so that a password change either sees the key or comes first. */
@@ -131,6 +133,11 @@ export class BrowserKeyService {
     reply: FastifyReply,
   ): Promise<SessionInstructionsDto> {
     const { session, key } = await this.findByKeyId(headerOf(reply, 'sec-secure-session-id'));
+    const jar = this.cookies.openForBrowserKey(await this.tenants.byId(session.tenantId), reply);
+    // A browser has one key cookie, which this key would keep taking from the newer session's.
+    if (await jar.holdsSessionWithout(key))
+      throw new ApiError('session_revoked', { detail: 'This browser has signed in again since.' });
+
     const jwt = headerOf(reply, 'secure-session-response');
     if (!jwt) throw this.challenge(session, key);
 
@@ -143,7 +150,7 @@ export class BrowserKeyService {
     const { jti } = proof.claims;
     if ((await this.nonces.spend(session, { jti, nonce: jti })) !== 'accepted')
       throw this.challenge(session, key);
-    return this.answer(await this.tenants.byId(session.tenantId), key, reply);
+    return this.answer(jar, key);
   }
 
   /**
@@ -165,8 +172,8 @@ export class BrowserKeyService {
     return new ApiError('challenge_required', { headers });
   }
 
-  private answer(tenant: Tenant, key: BrowserKey, reply: FastifyReply): SessionInstructionsDto {
-    const cookieName = this.cookies.openForBrowserKey(tenant, reply).setKeyCookie(key);
+  private answer(jar: CookieJar, key: BrowserKey): SessionInstructionsDto {
+    const cookieName = jar.setKeyCookie(key);
     return SessionInstructionsDto.from(key, cookieName, this.config.publicUrl);
   }
 

@@ -363,6 +363,36 @@ describe('renewing the key cookie', () => {
     expect(await browser.refresh()).toBe('200');
   });
 
+  it('is refused for a session that the browser has replaced, as the two share that cookie', async () => {
+    const browser = await bound();
+    const replaced = browser.keyId;
+    // As after an outage: with no key cookie, the sign-in leaves the first session live.
+    browser.cookies.delete(KEY_COOKIE);
+    await browser.signInAndRegister(account);
+    expect((await browser.renew()).outcome).toBe('200');
+
+    browser.keyId = replaced;
+
+    expect((await browser.askToRenew()).outcome).toBe('401 session_revoked');
+    expect(await browser.refresh()).toBe('200');
+  });
+
+  it('goes on beside the cookie from before a password change, or none', async () => {
+    const browser = await bound();
+    const before = browser.cookies.get(REFRESH_COOKIE)!;
+    const change = {
+      current_password: PASSWORD,
+      new_password: `${PASSWORD}!`,
+      transport: 'cookie',
+    };
+    bodyOf(await browser.post('/auth/password', change, { token: browser.tokens.access_token }));
+
+    browser.cookies.set(REFRESH_COOKIE, before);
+    expect((await browser.renew()).outcome).toBe('200');
+    browser.cookies.delete(REFRESH_COOKIE);
+    expect((await browser.renew()).outcome).toBe('200');
+  });
+
   it('answers a rate limit as an outage, on which a browser keeps its key', async () => {
     const browser = await bound();
     await app.restart({ RATE_LIMITS: 'on', RATE_LIMIT_REFRESH: '1/1h' });

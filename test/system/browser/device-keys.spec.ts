@@ -19,6 +19,13 @@ const open = async (browser: BrowserContext, url: string) =>
   new Tab(await browser.newPage()).open(url);
 const whoIs = ({ page }: Tab) => page.evaluate(async () => (await client.me()).email);
 
+/** A call by a page that does without the SDK, and so retries nothing. Resolves to the status. */
+function post({ page }: Tab, path: string, body = {}) {
+  const headers = { 'Content-Type': 'application/json' };
+  const call = { path, method: 'POST', headers, body: JSON.stringify(body) };
+  return page.evaluate(async ({ path, ...init }) => (await fetch(path, init)).status, call);
+}
+
 function hasKeyCookie(browser: BrowserContext) {
   return eventually(async () =>
     expect((await browser.cookies()).map(({ name }) => name)).toContain(KEY_COOKIE),
@@ -160,6 +167,35 @@ describeInChromium('a session that is bound to its browser', () => {
     await page.evaluate(`location.assign('${site.url}/oauth/authorize?${formOf(wiki.request())}')`);
     await page.waitForURL(`${callback}*`);
     bodyOf(await wiki.redeem(new URL(page.url()).searchParams.get('code')!));
+  });
+
+  it('is renewed under a second host name', async () => {
+    const [{ email, password }, browser] = [await site.app.api.register(), await site.launch()];
+    const tab = await open(browser, `${site.originOf('id.alias')}/auth/policy`);
+    await post(tab, '/auth/login', { email, password, transport: 'cookie' });
+    await hasKeyCookie(browser);
+    await runOut(site, browser);
+
+    expect(await post(tab, '/auth/token/refresh')).toBe(200);
+  });
+
+  it('takes over from a session that a sign-in during an outage could not end', async () => {
+    // Chromium renews the first of its sessions by id, and an id begins with the tenant and the user.
+    const accounts = [await site.app.api.register(), await site.app.api.register()];
+    const [account, next] = accounts.sort((a, b) => (a.id < b.id ? -1 : 1));
+    const { email, password } = next!;
+    const { browser, tab } = await signedIn(site, { account });
+    await runOut(site, browser);
+    site.away = /renew/;
+    await post(tab, '/auth/login', { email, password, transport: 'cookie' });
+    await hasKeyCookie(browser);
+    site.away = undefined;
+
+    for (const round of [1, 2]) {
+      await runOut(site, browser);
+      expect([round, await post(tab, '/auth/token/refresh')]).toEqual([round, 200]);
+    }
+    expect(site.posts).toContain('/auth/device-key/renew 401');
   });
 
   it('is counted in the console', async () => {

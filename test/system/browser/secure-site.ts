@@ -15,7 +15,8 @@ const FEATURES = 'DeviceBoundSessions,EnableBoundSessionCredentialsSoftwareKeysF
 
 /**
  * Latchkey behind a TLS proxy, an app on a sibling origin, and Chromium profiles with Device Bound
- * Session Credentials. Any other host that the proxy is asked for serves the app too.
+ * Session Credentials. Any other host that the proxy is asked for serves the app too, unless its name
+ * begins with `id.`.
  */
 export class SecureSite {
   app!: TestApp;
@@ -45,7 +46,7 @@ export class SecureSite {
     this.url = this.originOf('id.example') + this.basePath;
     this.app = await new TestApp({
       PUBLIC_URL: this.url,
-      CORS_ORIGINS: this.originOf('app.example'),
+      CORS_ORIGINS: ['app.example', 'id.alias'].map((host) => this.originOf(host)).join(),
       // With no race window, a browser that used a refresh token twice would lose its session.
       REFRESH_RACE_WINDOW: '0s',
     }).start();
