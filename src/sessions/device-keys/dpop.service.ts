@@ -20,7 +20,7 @@ import { NONCE_LIFETIME } from './spent-proofs';
 /** A `DPoP` header that has not been checked yet. */
 export interface PresentedProof {
   jwt: string;
-  /** The path that the request was sent to, below `PUBLIC_URL`. */
+  /** The route's own path below `PUBLIC_URL`, and not the request's spelling of it. */
   path: string;
 }
 
@@ -32,9 +32,9 @@ interface DpopProof {
   signedAt: number;
 }
 
-export function presentedProofOf({ headers, url }: FastifyRequest): PresentedProof | undefined {
-  const jwt = headers.dpop?.toString();
-  return jwt === undefined ? undefined : { jwt, path: url.replace(/\?.*/, '') };
+export function presentedProofOf(request: FastifyRequest): PresentedProof | undefined {
+  const jwt = request.headers.dpop?.toString();
+  return jwt === undefined ? undefined : { jwt, path: request.routeOptions.url ?? '' };
 }
 
 /** DPoP (RFC 9449), for refresh tokens only. */

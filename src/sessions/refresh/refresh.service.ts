@@ -192,11 +192,11 @@ export class RefreshService {
     }
     if (scopes.some((scope) => !session.scopes.includes(scope)))
       throw new ApiError('invalid_scope');
-    if (session.clientId === session.tenantId || client?.secretHash) return;
+    if (session.clientId === session.tenantId) return;
 
     const owner = await this.clients.find(session.clientId);
     if (!owner) throw new ApiError('session_revoked');
-    if (owner.secretHash) {
+    if (owner.secretHash && !client?.secretHash) {
       throw new ApiError('invalid_client', {
         detail: "This session's client must show its secret to refresh it.",
       });

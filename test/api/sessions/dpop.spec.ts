@@ -101,6 +101,26 @@ describe('DPoP', () => {
       expect((await key.prove(url, (dpop) => trySignIn(dpop, { code }), late)).outcome).toBe('200');
     });
 
+    it('binds the session at the request that brings the second factor', async () => {
+      const authenticator = await (await new Device(app, account).signIn()).enrol();
+      const dpop = key.dpop(`${issuer}/auth/login`);
+
+      expect((await trySignIn(dpop)).body.code).toBe('mfa_required');
+      const tokens = bodyOf(await trySignIn(dpop, { code: authenticator.nextCode() }));
+
+      expect((await app.api.tryRefresh(tokens)).outcome).toBe(KEYLESS);
+    });
+
+    it('is checked against its route, however the request line spells that', async () => {
+      const body = { email: account.email, password: account.password };
+
+      for (const target of [`${issuer}/auth/login`, '/auth/%6cogin']) {
+        const headers = { dpop: key.dpop(`${issuer}/auth/login`) };
+        const { outcome } = await app.api.request('POST', target, { body, headers });
+        expect([target, outcome]).toEqual([target, '200']);
+      }
+    });
+
     it('is the only way to bind: a later proof is ignored', async () => {
       const next = bodyOf(await refresh(await app.api.signIn(account)));
 
@@ -330,6 +350,10 @@ describe('DPoP', () => {
 
       for (const tokens of sessions)
         expect((await phone.refresh(tokens)).outcome).toBe('400 invalid_grant');
+      const relayed = { refresh_token: sessions[1]!.refresh_token };
+      expect((await tenant.request('POST', '/v1/sessions/refresh', relayed)).outcome).toBe(
+        '401 invalid_refresh_token',
+      );
     });
   });
 
