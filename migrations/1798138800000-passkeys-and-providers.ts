@@ -68,12 +68,13 @@ export class PasskeysAndProviders1798138800000 implements MigrationInterface {
       CREATE INDEX identities_by_provider ON identities (provider_id);
 
       CREATE TABLE provider_sessions (
-        session_id  uuid PRIMARY KEY
+        session_id  uuid NOT NULL
           CONSTRAINT provider_sessions_session REFERENCES sessions ON DELETE CASCADE,
         user_id     uuid NOT NULL,
         provider_id text NOT NULL CONSTRAINT provider_sessions_provider REFERENCES providers,
         subject     text NOT NULL,
-        sid         text
+        sid         text,
+        PRIMARY KEY (session_id, provider_id)
       );
       CREATE INDEX provider_sessions_by_subject ON provider_sessions (provider_id, subject);
       CREATE INDEX provider_sessions_by_sid ON provider_sessions (provider_id, sid);

@@ -14,6 +14,7 @@ import { EmailChangeService } from './email-change.service';
 import { AccountExportService } from './export/account-export.service';
 import { ExportLimiterService } from './export/export-limiter.service';
 import { ProfileService } from './profile.service';
+import { AccountHoldService } from './recovery/account-hold.service';
 import { PasswordResetService } from './recovery/password-reset.service';
 import { RecoveryController } from './recovery/recovery.controller';
 import { SignInMethodRegistry } from './recovery/sign-in-method.registry';
@@ -36,6 +37,7 @@ import { TrustedDevicesService } from './trusted-devices/trusted-devices.service
   providers: [
     AccountDeletionService,
     AccountExportService,
+    AccountHoldService,
     AnalyticsService,
     EmailChangeService,
     ExportLimiterService,

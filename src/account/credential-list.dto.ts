@@ -38,3 +38,7 @@ export class CredentialListDto {
 export function hasPasskeyOrProvider({ passkeys, identities }: CredentialListDto): boolean {
   return passkeys.length > 0 || identities.some(({ provider_id: id }) => id !== null);
 }
+
+export function hasExclusiveProvider({ identities }: CredentialListDto): boolean {
+  return identities.some(({ is_exclusive: isExclusive }) => isExclusive);
+}

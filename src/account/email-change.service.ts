@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { AuditService, byUser, callerEvent } from '../audit';
+import { AuditService, byUser, callerEvent, type Initiator } from '../audit';
 import { AccountMailService, MailLinkService } from '../mail';
 import {
   ApiError,
@@ -7,6 +7,7 @@ import {
   type Caller,
   Clock,
   type RequestSource,
+  type Transaction,
   withMinimumDuration,
 } from '../platform';
 import {
@@ -26,6 +27,7 @@ import {
   UserRepository,
   UsersService,
 } from '../users';
+import { hasExclusiveProvider } from './credential-list.dto';
 import { SignInMethodRegistry } from './recovery/sign-in-method.registry';
 
 /** Confirms and changes an account's e-mail address. */
@@ -113,8 +115,7 @@ export class EmailChangeService {
         if (email !== user.email) throw new ApiError('invalid_link');
         await this.audit.record(tx, { ...event, type: 'user.email_verified' });
         if (!user.emailVerified && !isSignedIn)
-          hasRemoved = await this.methods.removeAllListed(tx, user, event.by);
-        if (hasRemoved) await this.sessionEnd.end(tx, refOf(user), 'method_not_allowed', event.by);
+          hasRemoved = await this.removeUnproven(tx, user, event.by);
       } else {
         const holder = await this.repository.lockEmailAndFindOwner(tx, tenantId, email);
         if (holder && holder.id !== user.id) throw new ApiError('email_taken');
@@ -126,6 +127,17 @@ export class EmailChangeService {
       await this.repository.update(tx, user, { email, emailVerified: true });
       return { tenantId, hasRemoved };
     });
+  }
+
+  private async removeUnproven(tx: Transaction, user: User, by: Initiator): Promise<boolean> {
+    // Removing that identity would strand its owner, or free them from the provider.
+    if (hasExclusiveProvider(await this.methods.list(user, tx)))
+      throw new ApiError('provider_required', {
+        detail: 'Sign in with it, then use this link again.',
+      });
+    const hasRemoved = await this.methods.removeAllListed(tx, user, by);
+    if (hasRemoved) await this.sessionEnd.end(tx, refOf(user), 'method_not_allowed', by);
+    return hasRemoved;
   }
 
   /** The user whose live account session the header's token belongs to, if any. */

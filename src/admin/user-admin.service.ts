@@ -12,16 +12,11 @@ import {
   SessionQueryService,
   SessionRepository,
 } from '../sessions';
-import {
-  IdentitiesService,
-  PasskeysService,
-  requiredFactor,
-  satisfies,
-  TotpEnrolmentService,
-} from '../sign-in';
+import { IdentitiesService, PasskeysService, satisfies, TotpEnrolmentService } from '../sign-in';
 import { TenantCacheService } from '../tenants';
 import {
   refOf,
+  requiredFactor,
   type User,
   UserLockService,
   type UserRef,
@@ -89,10 +84,12 @@ export class UserAdminService {
     return this.withAccount(ref, by, (tx, user) => this.secondFactor.remove(tx, user, by));
   }
 
+  /** It may be a thief's, and a session does not record which passkey it used, so all such sessions end. */
   removePasskey(ref: UserRef, id: string, by: Initiator): Promise<void> {
     return this.withAccount(ref, by, async (tx, user) => {
       if (!(await this.passkeys.removeListed(tx, user, [id], by)))
         throw new ApiError('passkey_not_found');
+      await this.endSessions(tx, user, (methods) => methods.includes('passkey'), by);
     });
   }
 
@@ -100,6 +97,7 @@ export class UserAdminService {
     return this.withAccount(ref, by, async (tx, user) => {
       if (!(await this.identities.removeListed(tx, user, [id], by)))
         throw new ApiError('identity_not_found');
+      await this.endSessions(tx, user, (methods) => methods.includes('provider'), by);
     });
   }
 
@@ -121,11 +119,18 @@ export class UserAdminService {
   /** A new admin's sessions would otherwise get an admin's rights without the factor that admins need. */
   private async endWeakSessions(tx: Transaction, user: User, by: Initiator): Promise<void> {
     const required = requiredFactor((await this.tenants.byId(user.tenantId)).policy, user);
+    await this.endSessions(tx, user, (methods) => !satisfies(methods, required), by);
+  }
+
+  private async endSessions(
+    tx: Transaction,
+    user: User,
+    isBarred: (methods: AuthMethod[]) => boolean,
+    by: Initiator,
+  ): Promise<void> {
     const only = (await this.sessions.unended(refOf(user), tx))
       .filter((session) => kindOf(session) === 'account')
-      .filter(
-        (session) => !satisfies(Object.keys(authMethodsOf(session)) as AuthMethod[], required),
-      )
+      .filter((session) => isBarred(Object.keys(authMethodsOf(session)) as AuthMethod[]))
       .map(({ id }) => id);
     if (only.length > 0)
       await this.sessionEnd.end(tx, { ...refOf(user), only }, 'method_not_allowed', by);

@@ -67,7 +67,7 @@ export interface EventCatalogue {
   'user.role_changed': { role: string };
   'user.name_changed': undefined;
   'user.groups_changed': { added: string[]; removed: string[]; by_provider?: true };
-  'user.disabled': undefined;
+  'user.disabled': { reason: 'recovery' } | undefined;
   'user.enabled': undefined;
   /** One for each batch of an import. */
   'users.imported': { source: string; count: number };

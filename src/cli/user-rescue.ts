@@ -7,7 +7,9 @@ import { withUser } from './with-user';
 
 export function userRescueCommand(): Command {
   return new Command('rescue')
-    .description('print a link that signs a locked-out user in, whatever the policy asks for')
+    .description(
+      'enable a locked-out user, and print a link that signs them in whatever the policy',
+    )
     .argument('<email>')
     .addOption(tenantOption())
     .addOption(jsonOption())

@@ -17,6 +17,6 @@ export {
 export { PROVIDER_TYPES } from './providers/provider.entity';
 export { ProviderRepository } from './providers/provider.repository';
 export { ProvidersService } from './providers/providers.service';
-export { requiredFactor, satisfies } from './second-factor/decide-next-step';
+export { satisfies } from './second-factor/decide-next-step';
 export { SignInModule } from './sign-in.module';
 export { TotpEnrolmentService } from './totp/totp-enrolment.service';

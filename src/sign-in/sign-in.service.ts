@@ -130,7 +130,9 @@ export class SignInService {
       if (current.disabled) return 'account_disabled';
 
       const devices = await this.devices.of(refOf(current), tx);
-      if (proof.isRescue) return this.openSession(tx, current, devices, proof, [], context);
+      // Before any enrolment, so that "This wasn't me" in this sign-in's alert also undoes that.
+      const visit = { devices, at: this.clock.now() };
+      if (proof.isRescue) return this.openSession(tx, current, visit, proof, [], context);
       if (current.passwordResetRequired) return 'password_reset_required';
       if (context.tenant.policy.requireVerifiedEmail && !current.emailVerified)
         return 'unconfirmed_address';
@@ -139,7 +141,7 @@ export class SignInService {
 
       const second = await this.checkSecondFactor(tx, current, proof.method, devices, context);
       if (typeof second === 'string' || second instanceof ApiError) return second;
-      const opened = await this.openSession(tx, current, devices, proof, second.methods, context);
+      const opened = await this.openSession(tx, current, visit, proof, second.methods, context);
       return { ...opened, recoveryCodes: second.recoveryCodes };
     });
     if (typeof result === 'string') return this.fail(result, user, context);
@@ -207,7 +209,7 @@ export class SignInService {
   private async openSession(
     tx: Transaction,
     user: User,
-    devices: KnownDevice[],
+    { devices, at }: { devices: KnownDevice[]; at: Date },
     proof: SignInProof,
     secondFactors: AuthMethod[],
     context: SignInContext,
@@ -220,7 +222,7 @@ export class SignInService {
       deviceName,
       replacedRefreshToken,
     } = context;
-    const [ref, at, by] = [refOf(user), this.clock.now(), byUser({ userId: user.id, source })];
+    const [ref, by] = [refOf(user), byUser({ userId: user.id, source })];
 
     const visit = { tokens, source, deviceName, at };
     const { device, token } = await this.devices.remember(tx, ref, devices, visit);

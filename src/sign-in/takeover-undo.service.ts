@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { type SignInMethod, SignInMethodRegistry, type TakeoverUndo } from '../account';
 import { BY_SYSTEM } from '../audit';
-import type { Transaction } from '../platform';
+import { DAY, plus, type Transaction } from '../platform';
 import type { User } from '../users';
 import { PasskeyRepository } from './passkeys/passkey.repository';
 import { IdentitiesService } from './providers/identities.service';
@@ -14,7 +14,7 @@ interface Credential {
 
 /**
  * After "This wasn't me", removes the passkeys and identities added since the alert. Whatever else
- * their sessions had added goes too, so it does not matter which of those alerts the owner used.
+ * their sessions had added that day goes too, so it does not matter which of those alerts the owner used.
  */
 @Injectable()
 export class TakeoverUndoService implements SignInMethod {
@@ -35,7 +35,9 @@ export class TakeoverUndoService implements SignInMethod {
       .filter(isNew)
       .flatMap(({ addedInSession }) => addedInSession ?? []);
     const isSuspect = (credential: Credential): boolean =>
-      isNew(credential) || sessions.includes(credential.addedInSession ?? '');
+      isNew(credential) ||
+      (sessions.includes(credential.addedInSession ?? '') &&
+        credential.createdAt > plus(alertedAt, -DAY));
 
     const [passkeys, identities] = [allPasskeys.filter(isSuspect), allIdentities.filter(isSuspect)];
     await this.passkeys.delete(tx, passkeys);

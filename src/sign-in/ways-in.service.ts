@@ -1,11 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { ApiError, type Sql, type Transaction } from '../platform';
 import { TenantCacheService } from '../tenants';
-import { refOf, type User, UsersService } from '../users';
+import { ownsRequiredFactor, refOf, type User, UsersService } from '../users';
 import { PasskeyRepository } from './passkeys/passkey.repository';
 import type { Provider } from './providers/provider.entity';
 import { ProviderRepository } from './providers/provider.repository';
-import { requiredFactor } from './second-factor/decide-next-step';
 
 export interface WaysIn {
   /** False if the account has a password that it may not use. */
@@ -62,8 +61,8 @@ export class WaysInService {
   /** The same for a second factor. Without it, a password alone could enrol the next one. */
   async assertFactorRemains(tx: Transaction, before: User): Promise<void> {
     const user = await this.users.get(refOf(before), tx);
-    const required = requiredFactor((await this.tenants.byId(user.tenantId)).policy, user);
-    if (required === undefined || (required === 'second_factor' && user.totpSecret)) return;
-    if ((await this.passkeys.of(user, tx)).length === 0) throw new ApiError('factor_required');
+    const { policy } = await this.tenants.byId(user.tenantId);
+    const hasPasskey = (await this.passkeys.of(user, tx)).length > 0;
+    if (!ownsRequiredFactor(policy, user, hasPasskey)) throw new ApiError('factor_required');
   }
 }

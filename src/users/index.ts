@@ -16,6 +16,7 @@ export {
 export { FOREIGN_PREFIX, parseForeignHash, UnusableHashError } from './foreign-hash';
 export { PasswordDecoyService } from './password-decoy.service';
 export { isForeign, isSamePassword, PasswordHashService } from './password-hash.service';
+export { ownsRequiredFactor, type RequiredFactor, requiredFactor } from './required-factor';
 export { UserLockService, type UserRef } from './user-lock.service';
 export { CredentialsDto, EmailField, EmailSearchField, PasswordField, UserDto } from './user.dto';
 export {

@@ -1,7 +1,11 @@
+import { randomUUID } from 'node:crypto';
 import { BY_COMMAND } from '../../src/audit';
 import { SessionActivityService } from '../../src/sessions/session-activity.service';
+import { ProvidersService } from '../../src/sign-in';
 import { WebhooksService } from '../../src/webhooks';
 import { type Account, bodyOf, type Tokens } from './api';
+import { CLIENT } from './mock-issuer';
+import { SoftwarePasskey } from './software-passkey';
 import { TestTenant } from './tenant';
 import type { TestApp } from './test-app';
 
@@ -37,6 +41,16 @@ export class Holdings {
     const settings = { url: `${app.api.url}/nowhere`, events: ['webhook.tested'] };
     const { id: webhookId } = await webhooks.create(tenant.id, settings, BY_COMMAND);
     await webhooks.sendTest({ tenantId: tenant.id, webhookId }, BY_COMMAND);
+
+    await new SoftwarePasskey(app, tenant.slug).add(admin);
+    // GitHub has no discovery, so nothing is called.
+    const provider = { id: randomUUID(), type: 'github', issuer: app.api.url, ...CLIENT } as const;
+    await app.get(ProvidersService).create(tenant.id, provider, BY_COMMAND);
+    await app.database.query(
+      `INSERT INTO identities (id, tenant_id, user_id, provider_id, issuer, subject, groups, created_at)
+       VALUES (gen_random_uuid(), $1, $2, $3, $4, '1', '{}', now())`,
+      [tenant.id, account.id, provider.id, provider.issuer],
+    );
 
     const holdings = new Holdings(app, tenant, account, admin, tokens, guarded.id);
     await holdings.findIds();

@@ -29,7 +29,7 @@ export class SoftwarePasskey {
   private readonly keys = generateKeyPairSync('ec', { namedCurve: 'P-256' });
 
   constructor(
-    private readonly app: TestApp,
+    private readonly app: Pick<TestApp, 'api'>,
     private readonly tenant?: string,
     private readonly isSynced = true,
   ) {}

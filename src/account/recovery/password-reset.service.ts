@@ -10,8 +10,9 @@ import {
   withMinimumDuration,
 } from '../../platform';
 import { SessionEndService } from '../../sessions';
-import { type Policy, type Tenant, TenantCacheService } from '../../tenants';
+import { type Tenant, TenantCacheService } from '../../tenants';
 import {
+  ownsRequiredFactor,
   PasswordHashService,
   refOf,
   type User,
@@ -19,7 +20,8 @@ import {
   UserRepository,
   UsersService,
 } from '../../users';
-import { type CredentialListDto, hasPasskeyOrProvider } from '../credential-list.dto';
+import { hasExclusiveProvider, hasPasskeyOrProvider } from '../credential-list.dto';
+import { AccountHoldService } from './account-hold.service';
 import type { ResetLinkDto, ResetPasswordDto } from './recovery.dto';
 import { SignInMethodRegistry } from './sign-in-method.registry';
 
@@ -30,6 +32,7 @@ export class PasswordResetService {
     private readonly accounts: UsersService,
     private readonly passwords: PasswordHashService,
     private readonly registry: SignInMethodRegistry,
+    private readonly holds: AccountHoldService,
     private readonly links: MailLinkService,
     private readonly mail: AccountMailService,
     private readonly sessionEnd: SessionEndService,
@@ -79,7 +82,7 @@ export class PasswordResetService {
     return {
       email: link.email,
       tenant: slug,
-      takes_password: takesPassword(policy, kept),
+      takes_password: policy.allowPasswords && !hasExclusiveProvider(kept),
       ...kept,
     };
   }
@@ -93,7 +96,7 @@ export class PasswordResetService {
     { new_password: password, remove = [] }: ResetPasswordDto,
     source: RequestSource,
     deviceTokens: string[],
-  ): Promise<{ deviceToken: string; linkToken: string | undefined }> {
+  ): Promise<{ deviceToken: string; linkToken: string | undefined; isHeld: boolean }> {
     const { policy } = await this.tenants.byId(link.tenantId);
     if (password !== undefined && !policy.allowPasswords) throw new ApiError('passwords_disabled');
     const passwordHash =
@@ -112,35 +115,32 @@ export class PasswordResetService {
       await this.audit.record(tx, { type, ...ref, at, by });
       await this.sessionEnd.end(tx, ref, 'password_changed', by);
 
-      if (user.emailVerified) await this.removeChosen(tx, user, remove, by);
+      const before = await this.registry.list(user, tx);
+      if (user.emailVerified) await this.registry.removeListed(tx, user, remove, by);
       else await this.removeUnproven(tx, user, by);
-      if (!passwordHash && policy.allowPasswords) {
-        if (!hasPasskeyOrProvider(await this.registry.list(user, tx)))
-          throw ApiError.invalid({ field: 'new_password', message: 'is required' });
-      }
+      const after = await this.registry.list(user, tx);
+
+      const hasLostFactor =
+        user.emailVerified &&
+        after.passkeys.length < before.passkeys.length &&
+        !ownsRequiredFactor(policy, user, after.passkeys.length > 0);
+      const isHeld =
+        hasLostFactor || (hasExclusiveProvider(before) && !hasExclusiveProvider(after));
+      if (isHeld) await this.holds.hold(tx, user);
+      else if (!passwordHash && policy.allowPasswords && !hasPasskeyOrProvider(after))
+        throw ApiError.invalid({ field: 'new_password', message: 'is required' });
 
       const devices = await this.devices.of(ref, tx);
       const visit = { tokens: deviceTokens, source, at };
       return {
         deviceToken: (await this.devices.remember(tx, ref, devices, visit)).token,
-        linkToken: policy.allowPasswords
-          ? undefined
-          : await this.links.issueToken(tx, 'sign-in', user, at),
+        isHeld,
+        linkToken:
+          policy.allowPasswords || isHeld
+            ? undefined
+            : await this.links.issueToken(tx, 'sign-in', user, at),
       };
     });
-  }
-
-  private async removeChosen(
-    tx: Transaction,
-    user: User,
-    ids: string[],
-    by: Initiator,
-  ): Promise<void> {
-    const { identities } = await this.registry.list(user, tx);
-    // Otherwise someone who has left the company could get back in with their mailbox.
-    if (identities.some(({ id, is_exclusive: isExclusive }) => isExclusive && ids.includes(id)))
-      throw new ApiError('provider_required');
-    await this.registry.removeListed(tx, user, ids, by);
   }
 
   /**
@@ -152,8 +152,4 @@ export class PasswordResetService {
     await this.registry.removeAllListed(tx, user, by);
     await this.devices.forgetAll(tx, refOf(user));
   }
-}
-
-function takesPassword({ allowPasswords }: Policy, { identities }: CredentialListDto): boolean {
-  return allowPasswords && !identities.some(({ is_exclusive: isExclusive }) => isExclusive);
 }

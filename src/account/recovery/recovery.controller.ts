@@ -11,12 +11,17 @@ import { PasswordResetService } from './password-reset.service';
 import {
   AddressConfirmedDto,
   LinkDto,
-  LinkUsedDto,
   PasswordResetDto,
+  RecoveredDto,
   ResetLinkDto,
   ResetPasswordDto,
 } from './recovery.dto';
 import { TakeoverRecoveryService } from './takeover-recovery.service';
+
+const HELD = {
+  message: 'Every device is signed out. An admin must now enable the account.',
+  account_disabled: true,
+};
 
 @ApiTags('Mail links')
 @Controller('auth')
@@ -47,7 +52,7 @@ export class RecoveryController {
   @Route('Confirm an address, or a change of address', AddressConfirmedDto, {
     description:
       "Send the account's access token, if there is one. Without it, a first confirmation removes the account's passkeys and identities, since a stranger may have added them.",
-    errors: ['invalid_link', 'email_taken'],
+    errors: ['invalid_link', 'email_taken', 'provider_required'],
   })
   async verify(
     @Body() { token }: LinkDto,
@@ -87,13 +92,7 @@ export class RecoveryController {
   @Route('Choose a new password, ending every session', PasswordResetDto, {
     description:
       'Without `new_password` the account is left with none, and needs a passkey or a provider.',
-    errors: [
-      'invalid_link',
-      'weak_password',
-      'passwords_disabled',
-      'provider_required',
-      'origin_not_allowed',
-    ],
+    errors: ['invalid_link', 'weak_password', 'passwords_disabled', 'origin_not_allowed'],
   })
   async reset(
     @Body() request: ResetPasswordDto,
@@ -103,7 +102,7 @@ export class RecoveryController {
     const link = await this.links.find(request.token, 'reset');
     const tenant = await this.tenants.byId(link.tenantId);
     const jar = this.cookies.jarFor(request.transport, tenant, reply);
-    const { deviceToken, linkToken } = await this.passwordReset.reset(
+    const { deviceToken, linkToken, isHeld } = await this.passwordReset.reset(
       link,
       request,
       source,
@@ -114,6 +113,7 @@ export class RecoveryController {
       tenant: tenant.slug,
       device_token: deviceToken,
       link_token: linkToken,
+      ...(isHeld && HELD),
     };
     return jar?.moveTokensToCookies(body) ?? body;
   }
@@ -122,7 +122,7 @@ export class RecoveryController {
   @Public()
   @Route(
     '"This wasn\'t me": lock the account, and mail a link that resets its password',
-    LinkUsedDto,
+    RecoveredDto,
     {
       errors: ['invalid_link', 'email_taken'],
     },
@@ -130,11 +130,13 @@ export class RecoveryController {
   async disown(
     @Body() { token }: LinkDto,
     @CurrentSource() source: RequestSource,
-  ): Promise<LinkUsedDto> {
-    const { slug } = await this.tenants.byId(await this.takeoverRecovery.disown(token, source));
+  ): Promise<RecoveredDto> {
+    const { tenantId, isHeld } = await this.takeoverRecovery.disown(token, source);
+    const { slug } = await this.tenants.byId(tenantId);
     return {
       message: 'Every device is signed out. A link to choose a new password is on its way.',
       tenant: slug,
+      ...(isHeld && HELD),
     };
   }
 }

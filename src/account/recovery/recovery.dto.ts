@@ -38,7 +38,16 @@ export class ResetLinkDto extends CredentialListDto {
   @ApiProperty({ description: "The slug of the account's tenant." }) tenant!: string;
 }
 
-export class PasswordResetDto extends LinkUsedDto {
+export class RecoveredDto extends LinkUsedDto {
+  @ApiProperty({
+    required: false,
+    description:
+      'True if an exclusive provider or the last required factor was removed. An admin must enable the account.',
+  })
+  account_disabled?: boolean;
+}
+
+export class PasswordResetDto extends RecoveredDto {
   @DeviceToken() device_token?: string;
   @ApiProperty({
     required: false,

@@ -6,6 +6,8 @@ import { AccountMailService, type MailLink, MailLinkService } from '../../mail';
 import { ApiError, Clock, type RequestSource, type Transaction } from '../../platform';
 import { SessionEndService } from '../../sessions';
 import { refOf, type User, UserRepository } from '../../users';
+import { hasExclusiveProvider } from '../credential-list.dto';
+import { AccountHoldService } from './account-hold.service';
 import { SignInMethodRegistry } from './sign-in-method.registry';
 
 /** Handles an alert's "This wasn't me" link: returns the account to the alert's recipient. */
@@ -14,6 +16,7 @@ export class TakeoverRecoveryService {
   constructor(
     private readonly users: UserRepository,
     private readonly registry: SignInMethodRegistry,
+    private readonly holds: AccountHoldService,
     private readonly links: MailLinkService,
     private readonly mail: AccountMailService,
     private readonly sessionEnd: SessionEndService,
@@ -22,13 +25,13 @@ export class TakeoverRecoveryService {
     private readonly clock: Clock,
   ) {}
 
-  /**
-   * Resolves to the id of the account's tenant. Sends no alert, because that would give the
-   * attacker a "This wasn't me" link of their own.
-   */
-  async disown(token: string, source: RequestSource): Promise<string> {
+  /** Sends no alert, because that would give the attacker a "This wasn't me" link of their own. */
+  async disown(
+    token: string,
+    source: RequestSource,
+  ): Promise<{ tenantId: string; isHeld: boolean }> {
     const link = await this.links.find(token, 'disown');
-    await this.links.consume(link, async (tx, user) => {
+    return this.links.consume(link, async (tx, user) => {
       const [ref, at, by] = [refOf(user), this.clock.now(), byUser({ userId: user.id, source })];
       const wasMoved = user.email !== link.email;
       if (wasMoved) await this.releaseEmail(tx, link, at);
@@ -45,6 +48,7 @@ export class TakeoverRecoveryService {
       await this.links.voidPending(tx, user);
       await this.links.voidAlertsAfter(tx, link);
 
+      const wasTied = hasExclusiveProvider(await this.registry.list(user, tx));
       const details = {
         address_restored: wasMoved,
         second_factor_removed: false,
@@ -55,9 +59,12 @@ export class TakeoverRecoveryService {
         Object.assign(details, await method.undoSince?.(tx, user, link.createdAt));
       }
       await this.audit.record(tx, { type: 'user.disowned', ...ref, at, by, details });
-      await this.mail.send(tx, 'resetAfterDisowning', { ...user, ...changes }, { at, by });
+
+      const isHeld = wasTied && !hasExclusiveProvider(await this.registry.list(user, tx));
+      if (isHeld) await this.holds.hold(tx, user);
+      else await this.mail.send(tx, 'resetAfterDisowning', { ...user, ...changes }, { at, by });
+      return { tenantId: link.tenantId, isHeld };
     });
-    return link.tenantId;
   }
 
   /**

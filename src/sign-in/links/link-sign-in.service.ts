@@ -24,11 +24,15 @@ export class LinkSignInService {
     private readonly clock: Clock,
   ) {}
 
-  /** Resolves to a URL that signs the user in, whatever the policy and whichever factors they lost. */
+  /** Resolves to a URL that signs the user in, whatever the policy. It enables a disabled account. */
   issueRescueLink(ref: UserRef, by: Initiator): Promise<string> {
     return this.locks.hold(ref, async (tx) => {
       const [user, at] = [await this.users.get(ref, tx), this.clock.now()];
-      if (user.disabled) throw new ApiError('account_disabled');
+      if (user.disabled) {
+        await this.repository.update(tx, user, { disabled: false });
+        await this.links.voidAllButAlerts(tx, user);
+        await this.audit.record(tx, { type: 'user.enabled', ...ref, at, by });
+      }
       await this.audit.record(tx, { type: 'user.sign_in_link_issued', ...ref, at, by });
       return this.links.issue(tx, 'rescue', user, at);
     });

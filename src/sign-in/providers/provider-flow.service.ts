@@ -18,7 +18,7 @@ import type {
   ProviderRedirectDto,
   ProviderResponseDto,
 } from './provider-flow.dto';
-import { isMember, profileOf, type ProviderProfile } from './provider-profile';
+import { hasLostGroups, isMember, profileOf, type ProviderProfile } from './provider-profile';
 import type { Provider } from './provider.entity';
 import { ProviderRepository } from './provider.repository';
 import { ProvidersService } from './providers.service';
@@ -118,6 +118,10 @@ export class ProviderFlowService {
       });
       const found = profileOf(provider, claims);
       if (!found) throw new ProviderError('its issuer or subject is too long, or is not ASCII');
+      if (hasLostGroups(provider, claims, found.groups))
+        this.log.warn(
+          `Some groups from the provider ${providerId} were left out: too many, or unusable names.`,
+        );
       return isMember(provider, claims) ? found : undefined;
     });
     this.outcomes.inc({ outcome: profile ? 'proved' : 'not_a_member' });

@@ -22,8 +22,10 @@ import { DiscoveryService } from './remote/discovery.service';
 import { ProviderError } from './remote/provider-error';
 
 const LOGOUT_EVENT = 'http://schemas.openid.net/event/backchannel-logout';
-/** Not every provider gives its token an expiry. This also outlasts a request and its proof. */
+/** Not every provider gives its token an expiry. */
 const MAX_TOKEN_AGE = HOUR;
+/** Outlasts a token from a fast clock, and a request with its proof. */
+const REMEMBERED_FOR = 2 * MAX_TOKEN_AGE;
 
 /** Takes providers' back-channel logouts, and ends the sessions that they began. */
 @Injectable()
@@ -39,16 +41,17 @@ export class ProviderLogoutService {
     private readonly clock: Clock,
   ) {}
 
-  /** Throws if the provider's session has ended since the proof, as it may while a code is typed. */
+  /** Throws if the provider's session has ended since the trip began, as it may while a code is typed. */
   async tie(
     tx: Transaction,
     { userId, sessionId }: { userId: string; sessionId: string },
-    { providerId, profile: { subject, sid } }: ProviderProof,
+    { providerId, startedAt, profile: { subject, sid } }: ProviderProof,
   ): Promise<void> {
-    if (sid !== null) {
-      await tx.lock(endOf(providerId, sid));
-      if (await this.spent.isSpent(endOf(providerId, sid), tx))
-        throw new ApiError('request_expired');
+    for (const named of sid === null ? [{ subject }] : [{ subject }, { sid }]) {
+      const end = endOf(providerId, named);
+      await tx.lock(end);
+      const endedAt = ((await this.spent.expiryOf(tx, end)) ?? 0) - REMEMBERED_FOR;
+      if (endedAt >= startedAt) throw new ApiError('request_expired');
     }
     await this.providerSessions.insert(tx, { sessionId, userId, providerId, subject, sid });
   }
@@ -61,11 +64,9 @@ export class ProviderLogoutService {
     const name = `logout ${providerId} ${jti}`;
     if (await this.spent.isSpent(name)) return;
 
-    const until = this.clock.millis() + 2 * MAX_TOKEN_AGE;
-    if (named.sid !== undefined) {
-      const end = endOf(providerId, named.sid);
-      await this.database.withAdvisoryLock([end], (tx) => this.spent.spend(tx, end, until));
-    }
+    const until = this.clock.millis() + REMEMBERED_FOR;
+    const end = endOf(providerId, named);
+    await this.database.withAdvisoryLock([end], (tx) => this.spent.spendAgain(tx, end, until));
     const by: Initiator = { actor: { type: 'system', id: `provider:${providerId}` }, source };
     await this.endSessions(provider, named, 'provider_logout', by);
     // Last, so that the provider can retry a delivery that failed halfway.
@@ -120,7 +121,7 @@ export class ProviderLogoutService {
   }
 }
 
-/** The name under which the end of a provider's session is locked and recorded. */
-function endOf(providerId: string, sid: string): string {
-  return `provider-session ${providerId} ${sid}`;
+/** The name under which a logout is locked and recorded. */
+function endOf(providerId: string, { subject = '', sid }: LoggedOut): string {
+  return `provider-logout ${providerId} ${sid === undefined ? `sub ${subject}` : `sid ${sid}`}`;
 }

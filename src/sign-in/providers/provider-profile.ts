@@ -39,6 +39,13 @@ export function profileOf(provider: Provider, claims: Claims): ProviderProfile |
   };
 }
 
+/** Whether groups were left out, here or by the provider: past 200, Entra sends only a pointer. */
+export function hasLostGroups({ groupsClaim }: Provider, claims: Claims, kept: string[]): boolean {
+  if (groupsClaim === null) return false;
+  const given = new Set([claims[groupsClaim] ?? []].flat());
+  return given.size > kept.length || groupsClaim in Object(claims._claim_names);
+}
+
 export function isMember({ type, restrictTo }: Provider, claims: Claims): boolean {
   const isListed = (name: unknown): boolean =>
     typeof name === 'string' && restrictTo.includes(name.toLowerCase());

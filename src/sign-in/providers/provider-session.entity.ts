@@ -13,7 +13,7 @@ export class ProviderSession {
 
   @Column('uuid') userId!: string;
 
-  @Column('text')
+  @PrimaryColumn('text')
   @ForeignKey(() => Provider, { name: 'provider_sessions_provider' })
   providerId!: string;
 

@@ -26,15 +26,15 @@ export class ProviderSessionRepository {
     return this.sessions.find({ where, take: BATCH_SIZE });
   }
 
-  /** A session keeps the first provider that it was tied to. */
+  /** A session keeps its first tie to each provider. */
   async insert(tx: Transaction, session: ProviderSession): Promise<void> {
     await tx.join(this.sessions).createQueryBuilder().insert().values(session).orIgnore().execute();
   }
 
   /** For a session that takes another's place. */
   async copy(tx: Transaction, fromId: string, toId: string): Promise<void> {
-    const session = await tx.join(this.sessions).findOneBy({ sessionId: fromId });
-    if (session) await this.insert(tx, { ...session, sessionId: toId });
+    for (const tie of await tx.join(this.sessions).findBy({ sessionId: fromId }))
+      await this.insert(tx, { ...tie, sessionId: toId });
   }
 
   async delete(tx: Transaction, sessionIds: string[]): Promise<void> {

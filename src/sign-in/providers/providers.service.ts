@@ -110,6 +110,13 @@ export class ProvidersService {
       isExclusive: changes.exclusive ?? current.isExclusive,
     };
     const faults = faultsIn(provider);
+    // Entra gives a user a different subject for each app, so every identity would be orphaned.
+    if (
+      current.type === 'entra' &&
+      current.clientId !== '' &&
+      provider.clientId !== current.clientId
+    )
+      faults.push({ field: 'client_id', message: 'cannot be changed for Entra' });
     if (faults.length > 0) throw ApiError.invalid(...faults);
     return provider;
   }

@@ -1,15 +1,5 @@
 import { type AuthMethod, isSecondFactor } from '../../sessions';
-import type { Audience, Policy } from '../../tenants';
-import type { User } from '../../users';
-
-export type RequiredFactor = 'passkey' | 'second_factor' | undefined;
-
-export function requiredFactor(policy: Policy, { role }: Pick<User, 'role'>): RequiredFactor {
-  const applies = (audience: Audience): boolean =>
-    audience === 'everyone' || (audience === 'admins' && role === 'admin');
-  if (applies(policy.requirePasskey)) return 'passkey';
-  return applies(policy.requireSecondFactor) ? 'second_factor' : undefined;
-}
+import type { RequiredFactor } from '../../users';
 
 export function satisfies(methods: AuthMethod[], required: RequiredFactor): boolean {
   if (required === 'passkey') return methods.includes('passkey');

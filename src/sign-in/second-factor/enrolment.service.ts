@@ -4,13 +4,12 @@ import { ApiError, type Transaction } from '../../platform';
 import type { AuthMethod } from '../../sessions';
 import type { Tenant } from '../../tenants';
 import { SpentProofRepository } from '../../tokens';
-import type { User } from '../../users';
+import { requiredFactor, type User } from '../../users';
 import { PasskeysService } from '../passkeys/passkeys.service';
 import { WebAuthnService } from '../passkeys/webauthn.service';
 import { type Ticket, TicketService } from '../ticket.service';
 import type { EnrolmentDto } from '../sign-in.dto';
 import { TotpEnrolmentService } from '../totp/totp-enrolment.service';
-import { requiredFactor } from './decide-next-step';
 
 interface Offer {
   userId: string;

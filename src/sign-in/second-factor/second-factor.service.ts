@@ -3,11 +3,11 @@ import type { Initiator } from '../../audit';
 import type { Transaction } from '../../platform';
 import type { AuthMethod } from '../../sessions';
 import type { Tenant } from '../../tenants';
-import type { User } from '../../users';
+import { requiredFactor, type User } from '../../users';
 import { PasskeyRepository } from '../passkeys/passkey.repository';
 import { WebAuthnService } from '../passkeys/webauthn.service';
 import { TotpService } from '../totp/totp.service';
-import { decideNextStep, type NextStep, requiredFactor } from './decide-next-step';
+import { decideNextStep, type NextStep } from './decide-next-step';
 
 export interface SecondFactorFields {
   /** A TOTP or recovery code. */

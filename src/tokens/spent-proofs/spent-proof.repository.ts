@@ -25,6 +25,17 @@ export class SpentProofRepository {
     return inserted.length > 0;
   }
 
+  /** For a name that can be spent again, where only the latest time matters. */
+  async spendAgain(tx: Transaction, name: string, expiresAt: number): Promise<void> {
+    await tx
+      .join(this.spent)
+      .upsert({ hash: sha256(name), expiresAt: new Date(expiresAt) }, ['hash']);
+  }
+
+  async expiryOf(tx: Transaction, name: string): Promise<number | undefined> {
+    return (await tx.join(this.spent).findOneBy({ hash: sha256(name) }))?.expiresAt.getTime();
+  }
+
   deleteExpiredBatch(from: Date, to: Date): Promise<{ at: Date }[]> {
     return this.database.query(
       `DELETE FROM spent_proofs WHERE hash = ANY(ARRAY(

@@ -41,6 +41,8 @@ describe('listing sessions', () => {
       expires_at: new Date(Date.parse(body.created_at) + 30 * DAY).toISOString(),
       is_current: true,
       is_trusted: false,
+      sign_in_methods: ['password'],
+      provider_name: null,
       is_device_bound: false,
       apps: [],
     });

@@ -24,7 +24,7 @@ it("gives a reset link's address and tenant, without spending it", async () => {
   await app.api.request('POST', '/auth/password/forgot', request);
   const { token } = await app.mail(email, 'Reset your password');
 
-  expect((await app.follow(CHECK, token)).body).toEqual({ email, tenant: slug });
+  expect((await app.follow(CHECK, token)).body).toMatchObject({ email, tenant: slug });
 
   const fields = { new_password: 'a password nobody has seen' };
   expect((await app.follow('/auth/password/reset', token, fields)).outcome).toBe('200');

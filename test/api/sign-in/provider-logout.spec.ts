@@ -63,11 +63,14 @@ describe('a sign-out at the provider', () => {
     expect(await states(next)).toEqual([ENDED]);
   });
 
-  it('also stops a sign-in that was under way', async () => {
-    const proof = await corp.proof(newPerson({ sid: 'slow' }));
-    await corp.logOut({ sid: 'slow' });
-    expect((await corp.logIn(proof)).outcome).toBe('400 request_expired');
-  });
+  it.each([{ sid: 'slow' }, { sub: 'slow' }])(
+    'also stops a sign-in that was under way, given %j',
+    async (named) => {
+      const proof = await corp.proof(newPerson(named));
+      await corp.logOut(named);
+      expect((await corp.logIn(proof)).outcome).toBe('400 request_expired');
+    },
+  );
 
   it('is refused unless it is a recent logout token, for us, from that provider', async () => {
     const { sub } = newPerson();

@@ -82,6 +82,15 @@ describe('Entra', () => {
     expect((await me(users[0])).id).not.toBe((await me(users[1])).id);
   });
 
+  it('keeps its client id, on which its subjects depend', async () => {
+    const reply = await app.api.patch(
+      `/admin/providers/${(await common()).id}`,
+      await app.admin(),
+      { client_id: 'other' },
+    );
+    expect(reply.body.detail).toBe('client_id cannot be changed for Entra.');
+  });
+
   it('is restricted by directory, in its settings or in its issuer', async () => {
     const own = { type: 'entra', issuer: `${issuer.url}/${DIRECTORY}/v2.0`, admit_users: true };
     for (const entra of [await common({ restrict_to: [DIRECTORY] }), await newProvider(own)]) {

@@ -272,6 +272,7 @@ describe('linking', () => {
     );
     bodyOf(await app.api.delete(`/admin/users/${user.id}/identities/${id}`, await app.admin()));
     expect((await corp.trySignIn(person)).outcome).toBe('409 link_required');
+    expect(await app.api.verify(tokens)).toBe('401 session_revoked');
   });
 
   it('goes with the account', async () => {
@@ -342,11 +343,12 @@ describe("a provider's groups", () => {
       provider_groups: [],
     });
     await wiki.toldOf(tokens);
+    expect(app.logs.join()).toContain(`Some groups from the provider ${corp.id} were left out`);
   });
 });
 
 describe('an exclusive provider', () => {
-  it("is its users' only way in, which they cannot unlink, reset or link their way around", async () => {
+  it("is its users' only way in, which they cannot unlink or link their way around", async () => {
     const only = await newProvider({ exclusive: true });
     const [account, person] = [await app.confirmedAccount(), newPerson()];
     const [tokens, older] = [await app.api.signIn(account), await app.api.signIn(account)];
@@ -358,10 +360,6 @@ describe('an exclusive provider', () => {
       await app.api.delete(`/auth/identities/${id}`, tokens),
       await corp.link(tokens, newPerson()),
       await app.api.post('/auth/sudo', tokens, { password: PASSWORD }),
-      await app.follow('/auth/password/reset', await app.resetLink(account.email), {
-        new_password: PASSWORD,
-        remove: [id],
-      }),
     ];
 
     expect(new Set(refusals.map(({ outcome }) => outcome))).toEqual(
@@ -369,6 +367,51 @@ describe('an exclusive provider', () => {
     );
     expect(await app.api.verify(older)).toBe('401 session_revoked');
     expect((await only.trySignIn(person)).outcome).toBe('200');
+    await only.logOut({ sub: person.sub });
+    expect(await app.api.verify(tokens)).toBe('401 session_revoked');
+  });
+
+  it.each(['a reset', 'disowning'])(
+    'is not escaped by %s, which unlinks it but disables the account',
+    async (way) => {
+      const [only, account, person] = [
+        await newProvider({ exclusive: true }),
+        await app.confirmedAccount(),
+        newPerson(),
+      ];
+      const { id } = bodyOf(await only.link(await app.api.signIn(account), person));
+      const reply = await (way === 'a reset'
+        ? app.follow('/auth/password/reset', await app.resetLink(account.email), {
+            new_password: PASSWORD,
+            remove: [id],
+          })
+        : app.follow(
+            '/auth/sessions/disown',
+            (await app.mail(account.email, 'A provider was linked')).token,
+          ));
+
+      expect(reply.body.account_disabled).toBe(true);
+      expect((await app.api.trySignIn(account)).outcome).toBe('403 account_disabled');
+      expect((await only.trySignIn({ ...person, email: account.email })).outcome).toBe(
+        '409 link_required',
+      );
+    },
+  );
+
+  it('lets an address that it did not vouch for be confirmed only while signed in', async () => {
+    const person = newPerson({ email_verified: false });
+    const tokens = await (await newProvider({ exclusive: true })).signIn(person);
+    const { token } = await app.mail(person.email, 'Confirm your e-mail address');
+
+    expect((await app.follow('/auth/email/verify', token)).outcome).toBe('403 provider_required');
+    expect((await app.api.post('/auth/email/verify', tokens, { token })).outcome).toBe('200');
+  });
+
+  it('can sign out a session that another provider began, once it is linked there', async () => {
+    const [only, person] = [await newProvider({ exclusive: true }), newPerson()];
+    const tokens = await corp.signIn(newPerson({ auth_time: now() + 5 }));
+    bodyOf(await only.link(tokens, person));
+
     await only.logOut({ sub: person.sub });
     expect(await app.api.verify(tokens)).toBe('401 session_revoked');
   });

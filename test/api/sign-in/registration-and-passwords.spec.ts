@@ -26,6 +26,8 @@ describe('registering', () => {
     expect(body).toEqual({
       id: expect.stringMatching(/^[\da-f]{8}-[\da-f]{4}-4/),
       external_id: null,
+      has_password: true,
+      provider_groups: [],
       email,
       email_verified: false,
       name: null,

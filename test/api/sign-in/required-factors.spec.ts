@@ -70,6 +70,48 @@ describe('require_second_factor', () => {
     expect((await passkey.trySignIn()).outcome).toBe('200');
   });
 
+  it.each(['totp', 'passkey'])(
+    "undoes a thief's enrolment of a %s from that sign-in's own alert",
+    async (kind) => {
+      const { tenant, account, post, passkey } = await signedIn();
+      await app.database.query('UPDATE users SET email_verified = true WHERE id = $1', [
+        account.id,
+      ]);
+      await tenant.setPolicy({ require_second_factor: 'everyone' });
+      const thief = new Device(app, account);
+      const offer = (await thief.trySignIn()).body.enrolment;
+      const factor =
+        kind === 'totp'
+          ? { code: new Authenticator(app, offer.totp.secret).code() }
+          : { passkey: passkey.create(offer.passkey) };
+      await thief.signIn({ enrolment: { token: offer.token, ...factor } });
+
+      await post('/auth/sessions/disown', {
+        token: (await app.mail(account.email, 'Sign-in from a new device')).token,
+      });
+      const { token } = await app.mail(account.email, 'Reset your password');
+      bodyOf(await post('/auth/password/reset', { token, new_password: PASSWORD }));
+      expect((await app.api.trySignIn(account)).outcome).toBe('403 enrolment_required');
+    },
+  );
+
+  it('is not escaped by a reset that removes the passkey, which disables the account', async () => {
+    const { tenant, account, post, device, passkey } = await signedIn();
+    await app.database.query('UPDATE users SET email_verified = true WHERE id = $1', [account.id]);
+    await passkey.add(device.tokens);
+    await tenant.setPolicy({ require_second_factor: 'everyone' });
+    await post('/auth/password/forgot', { email: account.email });
+    const { token } = await app.mail(account.email, 'Reset your password');
+
+    const reply = await post('/auth/password/reset', {
+      token,
+      new_password: PASSWORD,
+      remove: [passkey.id],
+    });
+    expect(reply.body.account_disabled).toBe(true);
+    expect((await device.trySignIn()).outcome).toBe('403 account_disabled');
+  });
+
   it('tests this sign-in, so a trusted device needs its code too', async () => {
     const { tenant, device } = await signedIn();
     await device.sudo((await device.enrol()).nextCode());
@@ -195,9 +237,10 @@ describe('a rescue link', () => {
       require_passkey: 'admins',
       require_verified_email: true,
     });
-    await app.database.query('UPDATE users SET password_reset_required = true WHERE id = $1', [
-      account.id,
-    ]);
+    await app.database.query(
+      'UPDATE users SET password_reset_required = true, disabled = true WHERE id = $1',
+      [account.id],
+    );
 
     const url = await app
       .get(LinkSignInService)

@@ -10,10 +10,14 @@ import { eventually } from '../../support/eventually';
 import { follow, GuardedVisitor } from '../../support/guarded-app';
 import { HttpBrowser } from '../../support/http-browser';
 import { MailingApp } from '../../support/mailing-app';
+import { MockIssuer } from '../../support/mock-issuer';
 import { PlanWatcher } from '../../support/plan-watcher';
 import { Population } from '../../support/population';
 import { RelyingParty } from '../../support/relying-party';
+import { SoftwarePasskey } from '../../support/software-passkey';
+import { basic } from '../../support/tenant';
 import { TestDatabase } from '../../support/test-database';
+import { newPerson, TestProvider } from '../../support/test-provider';
 import { WebhookReceiver } from '../../support/webhook-receiver';
 
 const ROWS = 100_000;
@@ -62,6 +66,14 @@ const OTHER_ROWS = `
   INSERT INTO webhook_deliveries
     SELECT id, tenant_id, md5(left(id::text, 1))::uuid, 1, id, '', 'delivered', 1, NULL, now(), due - interval '7 days'
     FROM spread;
+  INSERT INTO spent_proofs SELECT sha256(uuid_send(id)), due - interval '1 hour' FROM spread;
+  INSERT INTO passkeys SELECT id, tenant_id, user_id, id, '', 0, '{}', true, '', NULL, now() FROM spread;
+  INSERT INTO providers
+    SELECT left(md5(n::text), 8), id, 'github', '', '', '', '', '{}', NULL, '{}', false, false, false, now()
+    FROM tenants, generate_series(1, 4) AS n WHERE slug = 'second';
+  INSERT INTO identities SELECT id, tenant_id, user_id, (SELECT min(id) FROM providers), '', id, NULL, '{}', NULL, now()
+    FROM spread;
+  INSERT INTO provider_sessions SELECT id, user_id, left(md5((ascii(id::text) % 4 + 1)::text), 8), id, id FROM spread;
   INSERT INTO profile_changes SELECT id, 3 FROM users;
   UPDATE sessions SET ends_at = now() WHERE id < '05000000-0000-0000-0000-000000000000';
   ANALYZE`;
@@ -177,6 +189,73 @@ const JOURNEYS = {
     const passwords = { current_password: PASSWORD, new_password: NEW_PASSWORD };
     user.tokens = await user.do('POST', '/auth/password', passwords);
     await user.do('DELETE', '/auth/me');
+  },
+
+  async 'using a passkey'() {
+    const user = await someone();
+    const [first, second] = [new SoftwarePasskey(app), new SoftwarePasskey(app)];
+    for (const passkey of [first, second]) await passkey.add(user.tokens);
+    await first.signIn();
+    await user.do('GET', '/auth/sudo');
+    const { options } = await user.do('POST', '/auth/passkeys/sudo-options');
+    await user.do('POST', '/auth/sudo', { passkey: first.assert(options) });
+    await user.do('GET', '/auth/passkeys');
+    await user.do('PATCH', `/auth/passkeys/${first.id}`, { name: 'Laptop' });
+    await user.do('DELETE', '/auth/password');
+    await user.do('POST', '/auth/password/add', { new_password: PASSWORD });
+    await user.do('DELETE', `/auth/passkeys/${first.id}`);
+    await admin.do('GET', `/admin/users/${user.account.id}/passkeys`);
+    await admin.do('DELETE', `/admin/users/${user.account.id}/passkeys/${second.id}`);
+  },
+
+  async 'using a provider'() {
+    await admin.sudo();
+    const [issuer, user, person] = [
+      new MockIssuer(app),
+      await someone(),
+      newPerson({ sid: 'one', groups: ['ops'] }),
+    ];
+    const corp = new TestProvider(app, issuer);
+    await issuer.start();
+    try {
+      bodyOf(await corp.tryCreate({}, admin.tokens));
+      await admin.do('GET', '/admin/providers');
+      await admin.do('PATCH', `/admin/providers/${corp.id}`, { groups_claim: 'groups' });
+      await app.api.get(`/auth/providers/${corp.id}/callback`);
+      const tokens = await corp.signIn(person);
+      await corp.proof(person, 'sudo', tokens);
+      bodyOf(await app.api.post('/auth/sudo/link', tokens));
+      for (const named of [{ sid: 'one' }, { sub: person.sub }, { sid: 'one', sub: person.sub }])
+        bodyOf(await corp.logOut(named));
+
+      for (let count = 0; count < 2; count++) bodyOf(await corp.link(user.tokens, newPerson()));
+      await user.do('GET', '/auth/identities');
+      const path = `/admin/users/${user.account.id}/identities`;
+      const { identities } = await admin.do('GET', path);
+      await user.do('DELETE', `/auth/identities/${identities[0].id}`);
+      await admin.do('DELETE', `${path}/${identities[1].id}`);
+      await admin.do('DELETE', `/admin/providers/${corp.id}`);
+    } finally {
+      await issuer.stop();
+    }
+  },
+
+  async 'inviting and managing users'() {
+    const invited = await admin.do('POST', '/admin/users', { email: newEmail() });
+    await post('/auth/login/link', { link_token: (await linkIn(invited.email, /invited/)).token });
+    const { client_secret: secret } = await admin.do('POST', '/admin/clients', {
+      client_id: 'crm',
+      manage_users: true,
+    });
+    const headers = { authorization: basic({ id: 'crm', secret }) };
+    const call = async (method: string, path: string, body?: object) =>
+      bodyOf(await app.api.request(method, `/v1/users${path}`, { headers, body }));
+    const { id } = await call('POST', '', { email: newEmail() });
+    await admin.do('POST', `/admin/users/${id}/invitation`);
+    await call('POST', `/${id}/invitation`);
+    for (const path of ['', `/${id}`]) await call('GET', path);
+    await call('PATCH', `/${id}`, { disabled: true });
+    await call('DELETE', `/${id}`);
   },
 
   async 'administering users'() {

@@ -20,8 +20,8 @@ import { basic, TestTenant } from '../../support/tenant';
 
 const { app, grpc } = useGrpcApp();
 const CLIENT_ACCESS = ['manage', 'manage-users', 'introspect', 'confidential-client', 'any-client'];
-/** A browser names an app here with no credentials, and the app's id is what picks the tenant. */
-const NAMES_AN_APP = /^\w+ \/(oauth\/logout |auth\/guard\/)/;
+/** A browser names an app or a provider here with no credentials, and that id is what picks the tenant. */
+const NAMES_AN_APP = /^\w+ \/(oauth\/logout |auth\/guard\/|auth\/providers\/\{id\}\/callback)/;
 const TURNED_AWAY =
   /validation_failed|invalid_request|unsupported_|missing_token|invalid_client|forbidden|_required/;
 let document;
@@ -151,8 +151,8 @@ async function faultsAt(door: Door, target: Holdings, caller: TestTenant) {
       faults.add('reads');
     }
 
-    // Client ids are unique across tenants, so it is no secret that one is taken.
-    if (request.some(({ value }) => twins.has(value)) && outcome !== '409 client_id_taken') {
+    // Client and provider ids are unique across tenants, so it is no secret that one is taken.
+    if (request.some(({ value }) => twins.has(value)) && !/_id_taken$/.test(outcome)) {
       const twin = request.map((each) => ({ ...each, value: twins.get(each.value) ?? each.value }));
       if ((await call(twin)).outcome !== outcome) faults.add('tells real from made-up');
     }

@@ -21,7 +21,7 @@ export function UserCredentials({ user, onChange }: { user: ManagedUser; onChang
       look="caution"
       aria-label={`Remove ${name}`}
       question={`Remove ${name}?`}
-      text={`It will no longer sign ${user.email} in. Their sessions go on, and a reset link can give them another way in.`}
+      text={`It will no longer sign ${user.email} in. The sessions that may have used it end. A reset link can give them another way in.`}
       verb="Remove"
       onConfirm={async () => {
         await withSudo(() => unlessGone(latchkey.request('DELETE', `${path}/${kind}/${id}`)));

@@ -98,7 +98,15 @@ export function UserDetail({ id }: { id: string }) {
           <Load of={user}>{(data) => <UserAccount user={data} onChange={showChange} />}</Load>
         </Card>
       )}
-      {user.data && <UserCredentials user={user.data} onChange={showChange} />}
+      {user.data && (
+        <UserCredentials
+          user={user.data}
+          onChange={() => {
+            void sessions.list.mutate();
+            showChange();
+          }}
+        />
+      )}
       <Card
         title="Sessions"
         action={
