@@ -83,7 +83,7 @@ export {
   type Principal,
   requestOf,
 } from './http/request';
-export { MayFailWith, Route } from './http/route.decorator';
+export { HTML_PAGE, MayFailWith, Route } from './http/route.decorator';
 export { JobRunnerService } from './jobs/job-runner.service';
 export { Log } from './logs/log';
 export { MetricsService } from './metrics/metrics.service';

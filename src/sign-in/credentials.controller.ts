@@ -85,6 +85,7 @@ export class CredentialsController {
   @AccountHolder()
   @Route('Mail a link that gives sudo, to a user who has no other proof', MessageDto, {
     status: 202,
+    errors: ['has_other_proof'],
   })
   async mailSudoLink(@CurrentCaller() caller: Caller): Promise<MessageDto> {
     await this.sudo.mailLink(caller);

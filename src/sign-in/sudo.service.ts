@@ -78,8 +78,7 @@ export class SudoService {
   }
 
   async mailLink(caller: Caller): Promise<void> {
-    if (!(await this.options(caller)).link)
-      throw new ApiError('forbidden', { detail: 'Use your password or passkey.' });
+    if (!(await this.options(caller)).link) throw new ApiError('has_other_proof');
     await this.lock.hold(caller, async (tx) => {
       const user = await this.users.get(caller, tx);
       await this.mail.assertWithinRateLimit('sudo', user);

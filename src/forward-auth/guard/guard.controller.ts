@@ -3,22 +3,16 @@ import { ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { ClientParams } from '../../clients';
 import { BrowserRoute } from '../../oauth';
-import { Public, RateLimit, Route } from '../../platform';
+import { HTML_PAGE, Public, RateLimit, Route } from '../../platform';
 import { GuardSignInService } from './guard-sign-in.service';
 import { GuardSignOutService } from './guard-sign-out.service';
 import { CallbackQuery, SignInQuery, SignOutQuery } from './guard.dto';
 
-const PAGE = { 'text/html': { schema: { type: 'string' } } };
-const PROBLEM = {
-  'application/problem+json': { schema: { $ref: '#/components/schemas/Problem' } },
-};
-
-/** A page on Latchkey's host. An `id` that is too long to route is refused before it, as a problem. */
+/** A page on Latchkey's host. */
 function GuardPage(summary: string): MethodDecorator {
   return applyDecorators(
     BrowserRoute(summary),
-    ApiResponse({ status: 400, content: { ...PAGE, ...PROBLEM } }),
-    ApiResponse({ status: 403, description: 'No such guarded app', content: PAGE }),
+    ApiResponse({ status: 403, description: 'No such guarded app', content: HTML_PAGE }),
   );
 }
 

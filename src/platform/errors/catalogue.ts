@@ -85,6 +85,7 @@ export const ERRORS = {
   link_required: [409, 'That address already has an account', 'Sign in to it, then send the same proof to POST /auth/identities.'],
   identity_taken: [409, 'That identity is linked to another account', 'Unlink it there first.'],
   not_invited: [409, 'No invitation is waiting', 'The account is in use, is disabled, or was not made by an invitation.'],
+  has_other_proof: [409, 'This account gets no link', 'Use its password or passkey.'],
   password_exists: [409, 'The account has a password', 'Change it with POST /auth/password.'],
   last_sign_in_method: [409, 'This is the last way to sign in', 'Add another first.'],
   factor_required: [409, 'The policy requires this factor', 'Add another first.'],

@@ -25,6 +25,7 @@ export function buildOpenApi(app: INestApplication, otherPaths: Paths): OpenAPIO
     if (!operation) continue;
     const codes = [...route.errors, ...impliedErrors(route, operation)];
     operation.responses = { ...errorResponses(codes, route.protocol), ...operation.responses };
+    if (route.protocol !== 'problem' && route.path.includes('{')) addRoutingError(operation);
   }
   const { publicUrl } = app.get(Config);
   return {
@@ -37,6 +38,13 @@ export function buildOpenApi(app: INestApplication, otherPaths: Paths): OpenAPIO
       schemas: { ...document.components?.schemas, ...ERROR_SCHEMAS },
     },
   };
+}
+
+/** A path that cannot be routed is refused as a problem, whatever its route's protocol. */
+function addRoutingError({ responses }: Operation): void {
+  const own = responses[400] as { description: string; content?: object };
+  const schema = { $ref: '#/components/schemas/Problem' };
+  responses[400] = { ...own, content: { ...own.content, 'application/problem+json': { schema } } };
 }
 
 function impliedErrors({ method, rateLimit }: RouteEntry, { parameters }: Operation): ErrorCode[] {

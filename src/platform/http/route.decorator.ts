@@ -4,6 +4,9 @@ import type { ErrorCode } from '../errors/catalogue';
 
 const ERROR_CODES = Symbol('error codes');
 
+/** The `content` of a response that is a page. */
+export const HTML_PAGE = { 'text/html': { schema: { type: 'string' } } };
+
 interface RouteOptions {
   status?: number;
   description?: string;

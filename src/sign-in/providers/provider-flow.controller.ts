@@ -9,6 +9,7 @@ import {
   CurrentSource,
   type ErrorCode,
   FORM,
+  HTML_PAGE,
   OAuthProtocol,
   Public,
   RateLimit,
@@ -76,7 +77,7 @@ export class ProviderFlowController {
   @ApiResponse({
     status: 200,
     description: 'A page that carries on by itself',
-    content: { 'text/html': { schema: { type: 'string' } } },
+    content: HTML_PAGE,
   })
   async callback(@Param() { id }: ProviderParams, @Res() reply: FastifyReply): Promise<void> {
     const values = { PROVIDER: id, TENANT: await this.flows.tenantSlugOf(id) };

@@ -44,7 +44,7 @@ function ClientIdField({ optional = false } = {}): PropertyDecorator {
 }
 
 function ClientSecretField({ optional = false } = {}): PropertyDecorator {
-  return TextField({ min: 1, max: 2048, optional, read: (text) => text.trim(), example: 'secret' });
+  return TextField({ min: 1, max: 2048, optional, example: 'secret' });
 }
 
 class ProviderSettingsDto {

@@ -307,7 +307,7 @@ describe('sudo', () => {
   it("comes by a mailed link otherwise, which works once, in the user's own session", async () => {
     const person = newPerson();
     const [tokens, stranger] = [await corp.signIn(person), await app.api.signIn()];
-    expect((await app.api.post('/auth/sudo/link', stranger)).outcome).toBe('403 forbidden');
+    expect((await app.api.post('/auth/sudo/link', stranger)).outcome).toBe('409 has_other_proof');
     bodyOf(await app.api.post('/auth/sudo/link', tokens));
     const body = { link_token: (await app.mail(person.email, 'Confirm that it is you')).token };
 

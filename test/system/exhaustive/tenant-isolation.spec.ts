@@ -143,7 +143,8 @@ async function faultsAt(door: Door, target: Holdings, caller: TestTenant) {
 
   for (const request of requestsFor(door.inputs, nameable)) {
     const { outcome, body } = await call(request);
-    outcomes.add(outcome);
+    // OAuth's own code for a bad logout token is that of any bad request.
+    outcomes.add(Object(body).reason === 'invalid_logout_token' ? 'refused' : outcome);
     const known: unknown[] = request.map(({ value }) => value);
     if (door.name.endsWith('a namesake')) known.push(target.account.id);
     const reply = JSON.stringify(body ?? '');

@@ -137,7 +137,7 @@ function settingsIn(read: Read) {
   return {
     name: read('name'),
     client_id: read('client_id').trim(),
-    client_secret: read('client_secret') || undefined,
+    client_secret: read('client_secret').trim() || undefined,
     restrict_to: listIn(read('restrict_to'), ','),
     groups_claim: read('groups_claim').trim() || null,
     scopes: listIn(read('scopes'), ' '),
