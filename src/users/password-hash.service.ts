@@ -47,7 +47,10 @@ export class PasswordHashService {
       if (!passwordHash || !isForeign(passwordHash))
         return verify(passwordHash ?? DUMMY_HASH, password);
       const check = parseForeignHash(passwordHash.slice(FOREIGN_PREFIX.length));
-      return (await check(typed)) || (password !== typed && check(password));
+      // Never stop at a match. The hash may be a decoy, and a quicker failure would confirm a guess
+      // at its owner's password, past their lockout.
+      const matchesAsTyped = await check(typed);
+      return (password !== typed && (await check(password))) || matchesAsTyped;
     });
   }
 
