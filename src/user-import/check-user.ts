@@ -16,6 +16,9 @@ import type { Link, Losses, SourceUser } from './sources/source';
 const MAX_LINKS_OR_PASSKEYS = 100;
 /** Clerk allows 256 characters for each part of a name. Anything far longer is not a name. */
 const MAX_NAME_READ = 1000;
+/** Spelled exactly as Latchkey does: the library throws on a leading zero, or on stray bits in base64. */
+const OWN_HASH =
+  /^\$argon2id\$v=19\$m=[1-9]\d*,t=[1-9]\d*,p=[1-9]\d*\$[A-Za-z\d+/]{21}[AQgw]\$[A-Za-z\d+/]{42}[AEIMQUYcgkosw048]$/;
 
 /** A user who may be stored, unless an account is in the way. */
 export interface CheckedUser
@@ -88,10 +91,7 @@ function checkHash({ passwordHash, native }: SourceUser): string | null {
   if (!passwordHash) return null;
   const hash = isForeign(passwordHash) ? passwordHash.slice(FOREIGN_PREFIX.length) : passwordHash;
   parseForeignHash(hash);
-  const isOwn =
-    native &&
-    /^\$argon2id\$v=19\$m=\d+,t=\d+,p=\d+\$[A-Za-z\d+/]+\$[A-Za-z\d+/]+$/.test(passwordHash);
-  return isOwn ? passwordHash : FOREIGN_PREFIX + hash;
+  return native && OWN_HASH.test(passwordHash) ? passwordHash : FOREIGN_PREFIX + hash;
 }
 
 /** A name is only shown, so one that breaks the rules is mended, and its user is not refused. */

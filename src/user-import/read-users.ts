@@ -6,9 +6,7 @@ import type { ImportOptions } from './import-options';
 import { Refusal } from './refusal';
 import { SOURCES } from './sources';
 import { Losses, type Source } from './sources/source';
-
-/** The fields that hold a password's hash, in any source. */
-const PASSWORD_FIELDS = ['password_hash', 'password_digest', 'encrypted_password', 'password'];
+import { checkUnreadFields } from './unread-fields';
 
 /** What became of a row. `note` is for one that is not a user, and for the file as a whole. */
 export interface Outcome {
@@ -59,13 +57,7 @@ function readUser(
     const user = source.read(fields, losses);
     if (!user) return { result: 'note', messages: losses.warnings };
     if ('skip' in user) return { result: 'skipped', messages: [user.skip] };
-    // A second run would not add the password, so the wrong --from must not get this far.
-    const unread =
-      !fields.has(...source.passwordFields) && PASSWORD_FIELDS.find((name) => fields.raw(name));
-    if (unread)
-      throw new Refusal(
-        `--from ${options.from} does not read ${unread}, so the password would be lost`,
-      );
+    checkUnreadFields(fields, options.from, source, losses);
     return checkUser(user, losses, options);
   } catch (error) {
     if (!(error instanceof Refusal || error instanceof UnusableHashError)) throw error;

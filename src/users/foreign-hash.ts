@@ -1,6 +1,6 @@
 import { verify as verifyArgon2 } from '@node-rs/argon2';
 import { verify as verifyBcrypt } from '@node-rs/bcrypt';
-import { createCipheriv, pbkdf2, scrypt, type ScryptOptions } from 'node:crypto';
+import { createCipheriv, createHash, pbkdf2, scrypt, type ScryptOptions } from 'node:crypto';
 import { promisify } from 'node:util';
 import { sameHash, sha256 } from '../platform';
 
@@ -12,10 +12,12 @@ export const FOREIGN_PREFIX = 'imported:';
 const MIB = 2 ** 20;
 const MAX_HASH_LENGTH = 1024;
 
-/** Anyone can make Latchkey check a hash, so none may take more than a second or two. */
+/** Anyone can make Latchkey check a hash, so none may take more than a few seconds. */
 const CAPS = {
   bcryptCost: 14,
   pbkdf2Iterations: 3_000_000,
+  /** Iterations times the blocks of the key, each of which is derived anew. */
+  pbkdf2Work: 6_000_000,
   memory: 256 * MIB,
   /** Memory times the passes over it. */
   work: 1024 * MIB,
@@ -135,6 +137,8 @@ function pbkdf2Check(digest: string, iterations: number, salt: Buffer, key: Buff
   assertSound(iterations >= 1);
   assertKeyLength(key);
   assertWithinCap('number of PBKDF2 iterations', iterations, CAPS.pbkdf2Iterations);
+  const blocks = Math.ceil(key.length / createHash(digest).digest().length);
+  assertWithinCap('PBKDF2 iterations times blocks', iterations * blocks, CAPS.pbkdf2Work);
   return async (password) =>
     sameHash(await promisify(pbkdf2)(password, salt, iterations, key.length, digest), key);
 }

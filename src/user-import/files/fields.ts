@@ -21,8 +21,15 @@ export function fieldKey(name: string): string {
 export class Fields {
   private readonly values = new Map<string, unknown>();
 
-  /** @param keys From `fieldKey`. */
-  constructor(keys: string[], values: unknown[]) {
+  /**
+   * @param keys From `fieldKey`.
+   * @param keysFrom A clash in a header spoils the whole file, and one in an object only its row.
+   */
+  constructor(
+    keys: string[],
+    values: unknown[],
+    private readonly keysFrom: 'header' | 'object' = 'header',
+  ) {
     keys.forEach((key, index) => {
       const isContradicted = this.values.has(key) && this.values.get(key) !== values[index];
       this.values.set(key, isContradicted ? AMBIGUOUS : values[index]);
@@ -32,7 +39,7 @@ export class Fields {
   static of(object: unknown, name = 'the row'): Fields {
     if (typeof object !== 'object' || object === null || Array.isArray(object))
       throw new Refusal(`${name} must be an object`);
-    return new Fields(Object.keys(object).map(fieldKey), Object.values(object));
+    return new Fields(Object.keys(object).map(fieldKey), Object.values(object), 'object');
   }
 
   get keys(): string[] {
@@ -44,11 +51,21 @@ export class Fields {
     return names.some((name) => this.values.has(keyOf(name)));
   }
 
+  /** Whether it holds anything but a blank, false or an empty list. */
+  isSet(name: string): boolean {
+    const value = this.raw(name);
+    if (value === undefined) return false;
+    const text = typeof value === 'string' ? value : JSON.stringify(value);
+    return text !== '[]' && !FALSE.test(text);
+  }
+
   raw(...names: string[]): unknown {
     for (const name of names) {
       const value = this.values.get(keyOf(name));
       if (value === AMBIGUOUS)
-        throw new UsageError(`The file has two columns named ${name}. Remove or rename one.`);
+        throw this.keysFrom === 'header'
+          ? new UsageError(`The file has two columns named ${name}. Remove or rename one.`)
+          : new Refusal(`the row has two fields named ${name}, and they disagree`);
       const trimmed = typeof value === 'string' ? value.trim() : value;
       if (trimmed !== undefined && trimmed !== null && trimmed !== '') return trimmed;
     }

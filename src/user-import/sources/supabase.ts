@@ -17,9 +17,6 @@ export function supabase(now: Date): Source {
       if (hasTime(fields, 'deleted_at')) return { skip: 'the user is deleted' };
       if (fields.flag('is_anonymous')) return { skip: 'the user is anonymous' };
       const bannedUntil = fields.time('banned_until');
-      const profile = fields.object('raw_user_meta_data');
-      // Users write their own metadata, so it can hold anything.
-      const name = profile.raw('full_name', 'name');
       return {
         id: fields.text('id'),
         email: fields.text('email'),
@@ -27,7 +24,7 @@ export function supabase(now: Date): Source {
           ? hasTime(fields, 'email_confirmed_at')
           : undefined,
         passwordHash: fields.text('encrypted_password'),
-        name: typeof name === 'string' ? name : undefined,
+        name: nameOf(fields, losses),
         isAdmin: fields.flag('is_super_admin'),
         disabled: bannedUntil && isBannedUntil(bannedUntil, now, losses),
         createdAt: creationTime(fields, 'created_at', losses),
@@ -36,6 +33,18 @@ export function supabase(now: Date): Source {
       };
     },
   };
+}
+
+/** Users write their own metadata, so it can hold anything. */
+function nameOf(fields: Fields, losses: Losses): string | undefined {
+  try {
+    const name = fields.object('raw_user_meta_data').raw('full_name', 'name');
+    return typeof name === 'string' ? name : undefined;
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    losses.warnings.push(`the name is left out: ${error.message}`);
+    return undefined;
+  }
 }
 
 /** Only whether there is a time matters, so any spreadsheet's way of writing it will do. */

@@ -241,6 +241,9 @@ describe('what cannot carry over', () => {
     ['firebase', { mfaInfo: [{ phoneInfo: '+15550100' }] }],
     ['supabase', { factors: [{ factor_type: 'totp', secret: '{"key_id":"1","data":"AA=="}' }] }],
     ['better-auth', { twoFactorEnabled: true }],
+    ['auth0', { totp_secret: TOTP_SECRET }],
+    ['csv', { twoFactorEnabled: true }],
+    ['csv', { passkeys: [{ credential_id: 'a' }] }],
     ['clerk', { totp_secret: 'not base32!' }],
     ['csv', { totp_secret: `otpauth://totp/a?secret=${TOTP_SECRET}&algorithm=SHA256` }],
   ])('refuses a user of %s with %j, until told to drop the factor', async (from, factor) => {
@@ -258,6 +261,36 @@ describe('what cannot carry over', () => {
       1,
       expect.stringContaining('is left out'),
     ]);
+  });
+
+  it("refuses a ban in another source's field, but not a blank one", async () => {
+    const rows = [
+      { email: ZOE, disabled: true },
+      { email: BOB, disabled: false, passkeys: [], totp_secret: null },
+    ];
+    const { slug } = await TestTenant.create(app);
+
+    expect(await importInto(app, slug, toNdjson(rows), { from: 'auth0' })).toMatchObject({
+      imported: 1,
+      said: ['1 refused: --from auth0 does not read disabled, so the ban would be lost'],
+    });
+  });
+
+  it("goes on after an object with two spellings of a field, as a user's own metadata may be", async () => {
+    const rows = [
+      { email: ZOE, factors: [], raw_user_meta_data: { full_name: 'Zoe', fullName: 'Z' } },
+      { email: newEmail(), Email: newEmail() },
+      { email: BOB },
+    ].map((row) => ({ ...row, encrypted_password: BCRYPT }));
+    const { slug } = await TestTenant.create(app);
+
+    expect(await importInto(app, slug, toNdjson(rows), { from: 'supabase' })).toMatchObject({
+      imported: 2,
+      said: [
+        expect.stringMatching(/^1 imported: the name is left out/),
+        '2 refused: the row has two fields named email, and they disagree',
+      ],
+    });
   });
 
   it('reports a link with no known issuer or subject, and skips who is not a user', async () => {

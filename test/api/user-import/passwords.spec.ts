@@ -1,5 +1,6 @@
 import { hashSync as argon2 } from '@node-rs/argon2';
 import { hashSync as bcrypt } from '@node-rs/bcrypt';
+import { randomUUID } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { PasswordHashService } from '../../../src/users';
 import { PASSWORD_COST } from '../../../src/users/password-hash.service';
@@ -157,11 +158,53 @@ describe('an imported password', () => {
     expect(matches.mock.calls).toEqual([[OLD_PASSWORD, `imported:${BCRYPT}`]]);
   });
 
+  it('takes as many checks when a stranger guesses the decoy as when they miss', async () => {
+    const { slug } = await TestTenant.create(app);
+    await imported(bcrypt(TYPED, 4), TYPED, slug);
+    const verify = jest.spyOn(jest.requireActual('@node-rs/bcrypt'), 'verify');
+
+    for (const password of [TYPED, `${TYPED}x`]) {
+      verify.mockClear();
+      const { status } = await app.api.trySignIn({ email: newEmail(), password, tenant: slug });
+      expect([status, verify.mock.calls.length]).toEqual([401, 2]);
+    }
+  });
+
+  it.each([
+    ['a leading zero', (hash: string) => hash.replace('m=', 'm=0')],
+    [
+      'stray bits',
+      (hash: string) => hash.replace(/.$/, (last) => String.fromCharCode(last.charCodeAt(0) + 1)),
+    ],
+  ])("works from Latchkey's export with %s, and so does its decoy", async (_, respell) => {
+    const { slug: tenant } = await TestTenant.create(app);
+    const email = newEmail();
+    const password_hash = respell(argon2(PASSWORD, PASSWORD_COST));
+    const row = { latchkey: 1, id: randomUUID(), email, password_hash };
+    await importInto(app, tenant, JSON.stringify(row), { from: 'latchkey' });
+
+    const attempt = (email: string) => app.api.trySignIn({ email, password: PASSWORD, tenant });
+    expect([(await attempt(newEmail())).status, (await attempt(email)).status]).toEqual([401, 200]);
+  });
+
+  it("may have the cost of 1,300,000 SHA-1 iterations for each of a key's four blocks", async () => {
+    expect(
+      (
+        await imported(
+          `$pbkdf2-sha1$i=1300000$c2FsdA$${'A'.repeat(86)}`,
+          '',
+          (await TestTenant.create(app)).slug,
+        )
+      ).said,
+    ).toEqual([]);
+  });
+
   const [salt, key] = ['c2FsdHNhbHRzYWx0', 'A'.repeat(43)];
 
   it.each([
     [BCRYPT.replace('$04$', '$15$'), 'past the cap of 14'],
     [`pbkdf2_sha256$3000001$salt$${key}=`, 'past the cap of 3000000'],
+    [`$pbkdf2-sha1$i=1500001$${salt}$${'A'.repeat(86)}`, 'past the cap of 6000000'],
     [`$argon2id$v=19$m=262145,t=1,p=1$${salt}$${key}`, 'past the cap of 256'],
     [`$argon2id$v=19$m=65536,t=17,p=1$${salt}$${key}`, 'past the cap of 1024'],
     [`$argon2id$v=19$m=65536,t=1,p=17$${salt}$${key}`, 'past the cap of 16'],
