@@ -65,16 +65,19 @@ export class ValidationDto {
   reason?: string;
   @ApiPropertyOptional() session_id?: string;
   @ApiPropertyOptional() user_id?: string;
+  @ApiPropertyOptional({ description: "An imported user's id in the old system." })
+  external_id?: string;
   @ApiPropertyOptional() tenant_id?: string;
   @ApiPropertyOptional() client_id?: string;
   @ApiPropertyOptional({ type: [String] }) scopes?: string[];
   @ApiPropertyOptional({ description: "The token's own end." }) expires_at?: Date;
 
-  static from({ principal, expiresAt }: VerifiedToken): ValidationDto {
+  static from({ principal, externalId, expiresAt }: VerifiedToken): ValidationDto {
     return {
       active: true,
       session_id: principal.sessionId,
       user_id: principal.userId,
+      external_id: externalId,
       tenant_id: principal.tenantId,
       client_id: principal.clientId,
       scopes: principal.scopes,

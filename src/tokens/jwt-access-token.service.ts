@@ -28,6 +28,7 @@ export interface AuthClaims {
 /** The contents of a verified token. Its session may have ended nonetheless. */
 export interface VerifiedToken extends AuthClaims {
   principal: Principal;
+  externalId?: string;
   /** In milliseconds since the epoch, as is `expiresAt`. */
   issuedAt: number;
   expiresAt: number;
@@ -118,6 +119,7 @@ export class JwtAccessTokenService {
     const claims = this.checkedClaims(token, key, now);
     const verified = {
       principal: principalIn(claims),
+      externalId: claims.external_id,
       issuedAt: claims.iat * SECOND,
       expiresAt: claims.exp * SECOND,
       kid,

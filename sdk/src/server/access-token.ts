@@ -10,6 +10,7 @@ const JWT = /^[\w-]+\.[\w-]+\.([\w-]+)$/;
 
 interface Claims {
   sub: string;
+  external_id?: string;
   sid: string;
   tenant_id: string;
   client_id: string;
@@ -53,6 +54,7 @@ export async function readJwt(
   return {
     caller: {
       userId: claims.sub,
+      ...(claims.external_id !== undefined && { externalId: claims.external_id }),
       sessionId: claims.sid,
       tenantId: claims.tenant_id,
       clientId: claims.client_id,

@@ -10,6 +10,7 @@ type Validation =
   | {
       active: true;
       user_id: string;
+      external_id?: string;
       session_id: string;
       tenant_id: string;
       client_id: string;
@@ -36,6 +37,7 @@ export class LatchkeyApi {
     if (!reply.active) throw refusal(reply.reason);
     return {
       userId: reply.user_id,
+      ...(reply.external_id !== undefined && { externalId: reply.external_id }),
       sessionId: reply.session_id,
       tenantId: reply.tenant_id,
       clientId: reply.client_id,

@@ -78,6 +78,7 @@ export class OpaqueTokenService {
     const verified = {
       ...row.assurance,
       principal: principalOf(session),
+      externalId: session.externalId ?? undefined,
       issuedAt: row.issuedAt.getTime(),
       expiresAt,
     };

@@ -8,11 +8,13 @@ import { freePort } from '../../../src/platform/embedded-postgres/free-port';
 import { type Revocation, RevocationMirrorService } from '../../../src/sessions';
 import { MIRROR_CAPACITY } from '../../../src/sessions/revocation/revocation-mirror.service';
 import { KeyRotationService } from '../../../src/tokens';
-import type { Tokens } from '../../support/api';
+import { newEmail, type Tokens } from '../../support/api';
 import { eventually } from '../../support/eventually';
 import { Relay } from '../../support/relay';
+import { BCRYPT, OLD_PASSWORD } from '../../support/sample-exports';
 import { type TestClient, TestTenant } from '../../support/tenant';
 import { useApp } from '../../support/test-app';
+import { importInto, toCsv } from '../../support/user-import';
 import { withoutDatabase } from '../../support/without-database';
 
 const app = useApp();
@@ -84,6 +86,21 @@ describe.each([
       scopes,
     });
     expect((await verifier!.verify((await tenant.open()).access_token)).scopes).toEqual([]);
+  });
+
+  it("gives an imported user's old id", async () => {
+    const account = {
+      id: 'auth0|7',
+      email: newEmail(),
+      password: OLD_PASSWORD,
+      tenant: tenant.slug,
+    };
+    const file = toCsv([{ id: account.id, email: account.email, password_hash: BCRYPT }]);
+    await importInto(app, tenant.slug, file, { from: 'csv' });
+    const { access_token } = await app.api.signIn(account);
+    await start(options);
+
+    expect(await verifier!.verify(access_token)).toMatchObject({ externalId: 'auth0|7' });
   });
 
   it('refuses a session revoked before it started, or after', async () => {
