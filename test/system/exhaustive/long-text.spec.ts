@@ -17,7 +17,7 @@ const LONG = { min: 4200, max: 5000 };
 const QUADRATIC = ['normalize', 'canParse', 'domainToASCII'];
 /** Fields whose limit is that of the body, or near it. */
 const TAKES_LONG_TEXT =
-  /^(((access|refresh)_)?token|id_token_hint|user_agent|scope|cors_origins|\w*redirect_uris|request|return_path)$/;
+  /^(((access|refresh|link|logout)_)?token|provider_proof|passkey|response|id_token_hint|user_agent|scope|cors_origins|\w*redirect_uris|request|return_path)$/;
 
 let tenant: TestTenant;
 let admin: Tokens;
@@ -110,8 +110,8 @@ async function request({ method, path, access }: RouteEntry, inputs: Filled, hea
     );
   const [params, query, body] = [at('path'), at('query'), at('body')];
   const url = `${path.replace(/\{(\w+)\}/g, (_, name) => encodeURIComponent(params[name]))}?${new URLSearchParams(query)}`;
-  const isForm = path.startsWith('/oauth/');
-  const isForClients = isForm || path.startsWith('/v1/');
+  const isForm = /^\/oauth\/|backchannel-logout$/.test(path);
+  const isForClients = /^\/(oauth|v1)\//.test(path);
   if (!isForClients && access !== 'public' && (await app.api.verify(admin)) !== '200') {
     admin = await app.admin();
   }
