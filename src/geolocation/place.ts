@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { ENGLISH, type Translator, translatorFor } from '../languages';
 import { addressScope } from '../platform';
 
 export interface Place {
@@ -9,18 +10,25 @@ export interface Place {
 
 export const NOWHERE: Place = { city: null, country: null };
 
-const regions = new Intl.DisplayNames('en', { type: 'region' });
 // Intl takes microseconds over each name, and a list of sessions asks for many.
 const countryNames = new LRUCache<string, string>({
-  max: 500,
-  memoMethod: (code) => regions.of(code) ?? code,
+  max: 2000,
+  memoMethod: (key) => {
+    const [language, code = ''] = key.split(' ');
+    return new Intl.DisplayNames(language, { type: 'region' }).of(code) ?? code;
+  },
 });
 
-export function describePlace({
-  city,
-  country,
-  ipAddress,
-}: Place & { ipAddress: string | null }): string {
-  if (country) return [city, countryNames.memo(country)].filter(Boolean).join(', ');
-  return ipAddress && addressScope(ipAddress) === 'local' ? 'Local network' : 'Unknown location';
+export function describePlace(
+  { city, country, ipAddress }: Place & { ipAddress: string | null },
+  t: Translator = translatorFor(ENGLISH),
+): string {
+  if (!country)
+    return t(
+      ipAddress && addressScope(ipAddress) === 'local'
+        ? 'names.localNetwork'
+        : 'names.unknownLocation',
+    );
+  const name = countryNames.memo(`${t.language} ${country}`);
+  return city ? t('names.cityAndCountry', { city, country: name }) : name;
 }

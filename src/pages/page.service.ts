@@ -2,7 +2,10 @@ import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { ApiError, basePathOf, Config, escapeHtml, PACKAGE_ROOT } from '../platform';
+import { ENGLISH, pageLanguage, translatorFor } from '../languages';
+import { ApiError, basePathOf, Config, PACKAGE_ROOT } from '../platform';
+import { type Brand, brandOf, NO_BRAND, TenantCacheService } from '../tenants';
+import { fillPage } from './fill-page';
 
 export const BUILT = join(PACKAGE_ROOT, 'web/dist');
 
@@ -11,6 +14,8 @@ export type PageName = 'account' | 'console' | 'hand-over' | 'provider-callback'
 export interface PageOptions {
   /** Fills the page's `{{NAME}}` placeholders, as text. */
   values?: Record<string, string>;
+  /** The slug of the tenant whose brand the page shows. */
+  tenant?: string | null;
   /** The one origin that may show the page in a frame. */
   framedBy?: string;
   /** Keeps the link to the window that opened this one, for an app that signs in in a popup. */
@@ -32,11 +37,21 @@ const CONTENT_SECURITY_POLICY = [
 /** Sends the pages that are built from `web/`. */
 @Injectable()
 export class PageService {
-  constructor(private readonly config: Config) {}
+  constructor(
+    private readonly tenants: TenantCacheService,
+    private readonly config: Config,
+  ) {}
 
   async send(reply: FastifyReply, name: PageName, options: PageOptions = {}): Promise<void> {
     const { framedBy, keepsOpener } = options;
-    const html = await this.render(name, options.values);
+    const { publicUrl } = this.config;
+
+    const html = fillPage(await templateOf(name), {
+      root: basePathOf(publicUrl),
+      brand: await this.brandFor(options.tenant),
+      t: translatorFor(name === 'console' ? ENGLISH : pageLanguage(reply.request)),
+      values: { PUBLIC_URL: publicUrl, ...options.values },
+    });
     void reply.headers({
       'Content-Type': 'text/html; charset=utf-8',
       'Content-Security-Policy': `${CONTENT_SECURITY_POLICY}; frame-ancestors ${framedBy ?? "'none'"}`,
@@ -50,13 +65,10 @@ export class PageService {
     await reply.send(html);
   }
 
-  private async render(name: PageName, given: Record<string, string> = {}): Promise<string> {
-    const { publicUrl } = this.config;
-    const values: Record<string, string> = { PUBLIC_URL: publicUrl, ...given };
-    // All placeholders are filled in one pass, so that a value cannot bring one of its own.
-    return (await templateOf(name))
-      .replaceAll('"./assets/', () => `"${escapeHtml(basePathOf(publicUrl))}/assets/`)
-      .replace(/\{\{([A-Z_]+)\}\}/g, (_, key: string) => escapeHtml(values[key] ?? ''));
+  /** The page itself says that there is no such tenant, or that the database is down. */
+  private brandFor(slug?: string | null): Promise<Brand> {
+    if (!slug) return Promise.resolve(NO_BRAND);
+    return this.tenants.bySlug(slug).then(brandOf, () => NO_BRAND);
   }
 }
 

@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
+import { TenantsModule } from '../tenants';
 import { PageService } from './page.service';
 
-@Module({ providers: [PageService], exports: [PageService] })
+@Module({ imports: [TenantsModule], providers: [PageService], exports: [PageService] })
 export class PagesModule {}

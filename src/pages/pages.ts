@@ -3,6 +3,8 @@ import type { FastifyInstance } from 'fastify';
 import { join } from 'node:path';
 import type { LocationDataService } from '../geolocation';
 import { basePathOf } from '../platform';
+import { DEFAULT_TENANT } from '../tenants';
+import { FOREVER } from './brand-files';
 import { BUILT, type PageService } from './page.service';
 
 const APPS = ['account', 'console'] as const;
@@ -27,12 +29,15 @@ export async function servePages(
   });
   for (const app of APPS) {
     for (const path of [`/${app}`, `/${app}/*`]) {
-      fastify.get<{ Querystring: { flow?: string } }>(path, ({ query }, reply) =>
-        pages.send(reply, app, {
-          values: { CITY_DATA: places.usesDbIp ? 'db-ip' : '' },
-          // `flow` marks the pages of a sign-in to an app, or of a sign-out from one.
-          keepsOpener: app === 'account' && Boolean(query.flow),
-        }),
+      fastify.get<{ Querystring: { flow?: string; tenant?: string | string[] } }>(
+        path,
+        ({ query }, reply) =>
+          pages.send(reply, app, {
+            tenant: app === 'account' ? [query.tenant].flat()[0] || DEFAULT_TENANT : null,
+            values: { CITY_DATA: places.usesDbIp ? 'db-ip' : '' },
+            // `flow` marks the pages of a sign-in to an app, or of a sign-out from one.
+            keepsOpener: app === 'account' && Boolean(query.flow),
+          }),
       );
     }
   }
@@ -43,7 +48,7 @@ async function serveAssets(scope: FastifyInstance): Promise<void> {
   scope.addHook('onSend', (_request, reply, payload, done) => {
     // Asset names contain a content hash, so they can be cached forever.
     if (reply.statusCode < 400) {
-      void reply.header('Cache-Control', 'public, max-age=31536000, immutable');
+      void reply.header('Cache-Control', FOREVER);
       void reply.header('Vary', 'Accept-Encoding, Origin');
     }
     done(null, payload);

@@ -65,4 +65,6 @@ export class PolicyDto {
   @PolicyField('nobody', AUDIENCES) require_second_factor?: unknown;
   @PolicyField('nobody', AUDIENCES) require_passkey?: unknown;
   @OriginsField() cors_origins?: unknown;
+  @PolicyField('Example') brand_name?: unknown;
+  @PolicyField('#0b7a5a') brand_color?: unknown;
 }

@@ -14,6 +14,10 @@ export class TenantEntity {
   @Column('timestamptz') createdAt!: Date;
   @Column('jsonb', { default: {} }) policyOverrides!: Overrides;
 
+  /** Not selected, since every node reads every tenant each second. */
+  @Column('bytea', { nullable: true, select: false }) logo?: Buffer | null;
+  @Column('text', { nullable: true }) logoHash!: string | null;
+
   /** Incremented on each change, so that a slow read cannot put a stale policy in the cache. */
   @Column('integer', { default: 0 }) revision!: number;
 }

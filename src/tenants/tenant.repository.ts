@@ -31,6 +31,28 @@ export class TenantRepository {
     return inserted.length > 0;
   }
 
+  async findLogo(id: string): Promise<Buffer | null> {
+    return (
+      (await this.tenants.findOne({ select: { id: true, logo: true }, where: { id } }))?.logo ??
+      null
+    );
+  }
+
+  /** False when that is the logo already. */
+  async saveLogo(
+    tx: Transaction,
+    id: string,
+    logo: Buffer | null,
+    hash: string | null,
+  ): Promise<boolean> {
+    const changed = await tx.query(
+      `UPDATE tenants SET logo = $2, logo_hash = $3, revision = revision + 1
+       WHERE id = $1 AND logo_hash IS DISTINCT FROM $3 RETURNING 1`,
+      [id, logo, hash],
+    );
+    return changed.length > 0;
+  }
+
   async savePolicy(
     tx: Transaction,
     { id, policyOverrides, revision }: TenantEntity,

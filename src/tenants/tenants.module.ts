@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { AuditModule } from '../audit';
 import { Config } from '../platform';
+import { LogoService } from './brand/logo.service';
 import { TenantConfig } from './policy/policy';
 import { TenantCacheService } from './tenant-cache.service';
 import { TenantEntity } from './tenant.entity';
@@ -11,11 +12,12 @@ import { TenantsService } from './tenants.service';
 @Module({
   imports: [TypeOrmModule.forFeature([TenantEntity]), AuditModule],
   providers: [
+    LogoService,
     TenantCacheService,
     TenantRepository,
     TenantsService,
     { provide: TenantConfig, useExisting: Config },
   ],
-  exports: [TenantCacheService, TenantsService],
+  exports: [LogoService, TenantCacheService, TenantsService],
 })
 export class TenantsModule {}

@@ -21,7 +21,14 @@ export class TenantsService {
 
   async create({ slug }: NewTenantDto, by: Initiator): Promise<Tenant> {
     const at = this.clock.now();
-    const row = { id: randomUUID(), slug, createdAt: at, policyOverrides: {}, revision: 0 };
+    const row = {
+      id: randomUUID(),
+      slug,
+      createdAt: at,
+      policyOverrides: {},
+      logoHash: null,
+      revision: 0,
+    };
     await this.database.transaction(async (tx) => {
       if (!(await this.tenants.insert(tx, row)))
         throw ApiError.invalid({ field: 'slug', message: 'is taken' });

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { AuditService, type NewEvent } from '../../audit';
+import type { Translator } from '../../languages';
 import { Config, HOUR, plus, type Transaction } from '../../platform';
 import { type Session, SessionRepository } from '../../sessions';
 import { type User, UserRepository } from '../../users';
@@ -7,7 +8,7 @@ import { MailLinkRepository } from '../links/mail-link.repository';
 import { MailQueueService, type OutgoingMail } from '../mail-queue.service';
 import { MailComposerService } from '../templates/mail-composer.service';
 import type { Fact } from '../templates/mail-content';
-import { describeSession, describeTime } from '../templates/mail-context.service';
+import { describeSession } from '../templates/mail-context.service';
 import type { TemplateName } from '../templates/templates';
 import { alertFor, ALERTING_EVENTS, isFromElsewhere } from './alert-rules';
 
@@ -46,8 +47,11 @@ export class AlertService {
       // A client chooses its own user ids, so one may equal an account's id in another tenant.
       if (alert?.event.tenantId !== user.tenantId) continue;
       if (await this.isFlooded(tx, user, alert.event.at)) continue;
+      const reader = asBefore(user, alert.event);
       mails.push(
-        await this.composer.compose(tx, alert.name, user, alert.event, extraFactsOf(alert)),
+        await this.composer.compose(tx, alert.name, reader, alert.event, (t) =>
+          extraFactsOf(alert, t),
+        ),
       );
     }
     await this.queue.add(tx, mails, first.event.at);
@@ -93,20 +97,29 @@ export class AlertService {
   }
 }
 
-function extraFactsOf({ name, event, sessions }: Alert): Fact[] {
+/** A change of language is told in the old one, so that a thief cannot hide alerts behind it. */
+function asBefore(user: User, event: NewEvent): User {
+  return event.type === 'user.locale_changed' ? { ...user, locale: event.details.from } : user;
+}
+
+function extraFactsOf({ name, event, sessions }: Alert, t: Translator): Fact[] {
   if (event.type === 'user.recovery_code_used') {
-    return [['Recovery codes left', String(event.details.remaining)]];
+    return [[t('mail.recoveryCodesLeft'), String(event.details.remaining)]];
   }
   if (event.type === 'user.identity_linked' || event.type === 'user.identity_unlinked') {
-    return event.details.provider_id ? [['Provider', event.details.provider_id]] : [];
+    return event.details.provider_id ? [[t('mail.provider'), event.details.provider_id]] : [];
   }
-  const facts = sessions
-    .slice(0, MAX_SESSIONS_NAMED)
-    .map((session): Fact =>
-      name === 'expiring'
-        ? ['Session', `${describeSession(session)}, until ${describeTime(session.expiresAt)}`]
-        : ['Signed out', describeSession(session)],
-    );
+  const facts = sessions.slice(0, MAX_SESSIONS_NAMED).map((session): Fact =>
+    name === 'expiring'
+      ? [
+          t('mail.session'),
+          t('mail.sessionUntilTime', {
+            session: describeSession(session, t),
+            time: t.time(session.expiresAt),
+          }),
+        ]
+      : [t('mail.signedOut'), describeSession(session, t)],
+  );
   const rest = sessions.length - facts.length;
-  return rest > 0 ? [...facts, ['And', `${rest} more`]] : facts;
+  return rest > 0 ? [...facts, [t('mail.and'), t('mail.countMore', { count: rest })]] : facts;
 }

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
+import { askedLanguage } from '../../languages';
 import { PageService } from '../../pages';
 import { ApiError, Clock, MINUTE, SECOND } from '../../platform';
 import { TenantCacheService } from '../../tenants';
@@ -52,11 +53,17 @@ export class HandOverService {
       ...facts,
       kind,
       tenant: (await this.tenants.byId(request.tenantId)).slug,
+      language: askedLanguage(reply.request),
       request: this.sealedValues.seal(PURPOSES[kind], request),
       expiresIn: REQUEST_LIFETIME / SECOND,
     };
     const values = { FLOW: JSON.stringify(flow) };
-    await this.pages.send(reply, 'hand-over', { values, framedBy, keepsOpener: true });
+    await this.pages.send(reply, 'hand-over', {
+      values,
+      tenant: flow.tenant,
+      framedBy,
+      keepsOpener: true,
+    });
   }
 
   /** Returns the request that `send` sealed for this kind. */

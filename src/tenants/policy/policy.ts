@@ -9,6 +9,7 @@ import {
   oneOf,
   SECOND,
 } from '../../platform';
+import { brandColor, brandName } from '../brand/brand';
 import { corsOrigins } from './cors-origins';
 
 export const AUDIENCES = ['nobody', 'admins', 'everyone'] as const;
@@ -38,6 +39,9 @@ export interface Policy {
   requireSecondFactor: Audience;
   requirePasskey: Audience;
   corsOrigins: string[];
+  /** Empty for none, as is `brandColor`. */
+  brandName: string;
+  brandColor: string;
 }
 
 /** The part of the settings that this module owns. */
@@ -71,6 +75,8 @@ export const BUILT_IN_POLICY: Policy = {
   requireSecondFactor: 'nobody',
   requirePasskey: 'nobody',
   corsOrigins: [],
+  brandName: '',
+  brandColor: '',
 };
 
 const lifetime = duration(SECOND, MAX_SESSION_LIFETIME);
@@ -127,5 +133,7 @@ export function readPolicy(read: ReadField, base = BUILT_IN_POLICY): Policy {
     requireSecondFactor: read('require_second_factor', audience, base.requireSecondFactor),
     requirePasskey: read('require_passkey', audience, base.requirePasskey),
     corsOrigins: read('cors_origins', corsOrigins, base.corsOrigins),
+    brandName: read('brand_name', brandName, base.brandName),
+    brandColor: read('brand_color', brandColor, base.brandColor),
   };
 }

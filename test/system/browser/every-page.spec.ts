@@ -1,5 +1,8 @@
 import { source as AXE } from 'axe-core';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { BY_COMMAND } from '../../../src/audit';
+import { LogoService, TenantCacheService } from '../../../src/tenants';
 import { type Account, bodyOf, PASSWORD } from '../../support/api';
 import { SoftwarePasskey } from '../../support/software-passkey';
 import { TestTenant } from '../../support/tenant';
@@ -8,9 +11,13 @@ import { useAppSite } from './app-site';
 import { IN_BRITAIN, sampleAccount } from './sample-account';
 import { describeInChromium, useSite } from './site';
 import type { Tab } from './tab';
+import { worded } from './wording';
 
 /** A folder in which to save a picture of every page, in every look. */
 const PICTURES = process.env.PAGE_PICTURES;
+
+/** An image file. With one, the pages have a brand. */
+const LOGO = process.env.PAGE_LOGO;
 
 // Contrast depends on the scheme and layout on the width, so two looks cover both of each.
 const LOOKS = [
@@ -44,18 +51,23 @@ async function inspect({ page }: Tab, name: string) {
 /** Waits for the page with this heading to load whole, and inspects it. */
 async function stop(tab: Tab, heading: string, name = heading) {
   await tab.isAt(heading);
-  await tab.page.getByLabel('Loading').first().waitFor({ state: 'detached' });
+  await tab.page.getByLabel(worded('Loading')).first().waitFor({ state: 'detached' });
   await inspect(tab, name.toLowerCase().replace(/\W+/g, '-').replace(/-$/, ''));
 }
 
 jest.setTimeout(240_000);
 
 describeInChromium('every page is accessible and fits a phone, in light and dark', () => {
-  const site = useSite();
+  const site = useSite(LOGO ? { BRAND_NAME: 'Nordlicht Reisen', BRAND_COLOR: '#f5b400' } : {});
   const { newApp, begin, finish, logOut } = useAppSite(site);
   const { issuer, newProvider } = useProviders(site);
   let ada: Account;
-  beforeAll(async () => (ada = await sampleAccount(site.api, site.database)));
+  beforeAll(async () => {
+    ada = await sampleAccount(site.api, site.database);
+    if (!LOGO) return;
+    const { id } = await site.get(TenantCacheService).bySlug('default');
+    await site.get(LogoService).set(id, readFileSync(LOGO), BY_COMMAND);
+  });
 
   it('before sign-in', async () => {
     const account = await site.api.register();

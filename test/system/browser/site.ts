@@ -10,6 +10,7 @@ import { describeWith } from '../../support/needs';
 import { TestApp } from '../../support/test-app';
 import { CHROMIUM, launchChromium } from './chromium';
 import { Tab } from './tab';
+import { PAGE_LANGUAGE } from './wording';
 
 export const describeInChromium = describeWith('chromium', CHROMIUM);
 
@@ -29,7 +30,7 @@ export class Site extends TestApp {
     const context = await this.browser.newContext({
       baseURL: this.url,
       userAgent: CHROME_ON_MAC,
-      locale: 'en-GB',
+      locale: PAGE_LANGUAGE ?? 'en-GB',
       reducedMotion: 'reduce',
       ...options,
     });

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { Page } from 'playwright-core';
 import type { Account } from '../../support/api';
+import { worded } from './wording';
 
 /** A browser tab, used as a person would: by the words on the page. */
 export class Tab {
@@ -23,32 +24,42 @@ export class Tab {
 
   async fill(values: Record<string, string>) {
     for (const [label, value] of Object.entries(values)) {
-      await this.front.getByLabel(label, { exact: true }).fill(value);
+      await this.front.getByLabel(worded(label), { exact: true }).fill(value);
     }
   }
 
   async choose(label: string, option: string) {
-    await this.front.getByLabel(label, { exact: true }).selectOption({ label: option });
+    await this.front.getByLabel(worded(label), { exact: true }).selectOption({ label: option });
   }
 
   /** One button after another. */
   async press(...names: string[]) {
     for (const name of names) {
-      await this.front.getByRole('button', { name, exact: true }).click();
+      await this.front.getByRole('button', { name: worded(name), exact: true }).click();
     }
   }
 
   follow(name: string) {
-    return this.page.getByRole('link', { name, exact: true }).first().click();
+    return this.page
+      .getByRole('link', { name: worded(name), exact: true })
+      .first()
+      .click();
   }
 
   /** Waits for the page or dialog with this heading. */
   isAt(name: string) {
-    return this.page.getByRole('heading', { name, exact: true }).first().waitFor();
+    return this.page
+      .getByRole('heading', { name: worded(name), exact: true })
+      .first()
+      .waitFor();
   }
 
   sees(text: string | RegExp) {
-    return this.page.getByText(text).filter({ visible: true }).first().waitFor();
+    return this.page
+      .getByText(worded(text, { isWhole: false }))
+      .filter({ visible: true })
+      .first()
+      .waitFor();
   }
 
   /** The text of each row of a card, once there are any. */

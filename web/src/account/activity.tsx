@@ -5,18 +5,20 @@ import { History } from '../sessions/history';
 import { DayChart, PeriodPicker, Ranking } from '../ui/charts';
 import { Card, Page, PlaceCredit } from '../ui/layout';
 import { Empty, Load } from '../ui/load';
+import { t } from '../words/messages';
+import { deviceName, placeName } from '../words/names';
 
 const KINDS = {
-  '': 'Everything',
-  'session.created': 'Sign-ins',
-  'login.failed': 'Failed sign-ins',
-  'session.revoked': 'Sign-outs',
-  'session.anomaly': 'Unusual activity',
+  '': t('activity.everything'),
+  'session.created': t('activity.signIns'),
+  'login.failed': t('activity.failedSignIns'),
+  'session.revoked': t('activity.signOuts'),
+  'session.anomaly': t('common.unusualActivity'),
 };
 
 export function Activity() {
   return (
-    <Page title="Activity" text="What has happened on your account, and from where.">
+    <Page title={t('common.activity')} text={t('activity.whatHappenedOnAccountAndFromWhere')}>
       <SignIns />
       <SecurityHistory />
       <PlaceCredit />
@@ -28,17 +30,23 @@ function SignIns() {
   const [days, setDays] = useState('30');
   const analytics = useResource<Analytics>('/auth/sessions/analytics', { days });
   return (
-    <Card title="Sign-ins" action={<PeriodPicker days={days} onChange={setDays} />}>
+    <Card title={t('activity.signIns')} action={<PeriodPicker days={days} onChange={setDays} />}>
       <Load of={analytics}>
         {({ logins_by_day, devices, locations }) =>
           devices.length === 0 ? (
-            <Empty icon="chart" title="No sign-ins in this period" />
+            <Empty icon="chart" title={t('activity.noSignInsInPeriod')} />
           ) : (
             <>
-              <DayChart name="Sign-ins" days={logins_by_day} />
+              <DayChart name={t('activity.signIns')} days={logins_by_day} />
               <div className="rankings">
-                <Ranking title="Devices" items={devices.map((d) => [d.device_info, d.count])} />
-                <Ranking title="Places" items={locations.map((l) => [l.location, l.count])} />
+                <Ranking
+                  title={t('common.devices')}
+                  items={devices.map((d) => [deviceName(d.device_info), d.count])}
+                />
+                <Ranking
+                  title={t('activity.places')}
+                  items={locations.map((l) => [placeName(l), l.count])}
+                />
               </div>
             </>
           )
@@ -53,9 +61,13 @@ function SecurityHistory() {
   const history = usePaged<AuditPage>('/auth/audit', { type, limit: '20' });
   return (
     <Card
-      title="Security history"
+      title={t('activity.securityHistory')}
       action={
-        <select aria-label="Show" value={type} onChange={(event) => setType(event.target.value)}>
+        <select
+          aria-label={t('common.show')}
+          value={type}
+          onChange={(event) => setType(event.target.value)}
+        >
           {Object.entries(KINDS).map(([value, text]) => (
             <option key={value} value={value}>
               {text}

@@ -1,5 +1,6 @@
 import { encode } from 'uqr';
 import { CodeField } from '../ui/fields';
+import { rich, t } from '../words/messages';
 
 export interface TotpSecret {
   secret: string;
@@ -12,7 +13,7 @@ export function AuthenticatorSetUp({ secret, otpauth_uri: uri }: TotpSecret) {
     <>
       <QrCode text={uri} />
       <p className="setup-key">
-        Or <a href={uri}>open an app on this device</a>, or enter this key:{' '}
+        {rich('authenticatorSetUp.orOpenAppOnDevice', { link: (text) => <a href={uri}>{text}</a> })}{' '}
         <code>{secret.replace(/.{4}(?!$)/g, '$& ')}</code>
       </p>
       <CodeField inputMode="numeric" />
@@ -25,7 +26,12 @@ function QrCode({ text }: { text: string }) {
   const { data, size } = encode(text, { border: 4 });
   const squares = data.flatMap((row, y) => row.map((on, x) => (on ? `M${x} ${y}h1v1h-1z` : '')));
   return (
-    <svg className="qr" viewBox={`0 0 ${size} ${size}`} role="img" aria-label="QR code">
+    <svg
+      className="qr"
+      viewBox={`0 0 ${size} ${size}`}
+      role="img"
+      aria-label={t('authenticatorSetUp.qrCode')}
+    >
       <path d={squares.join('')} />
     </svg>
   );

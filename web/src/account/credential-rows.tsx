@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import type { Identity } from '../api/resources';
 import { Badge, Row } from '../ui/layout';
 import { Ago } from '../ui/time';
+import { rich, t } from '../words/messages';
 import { date } from '../words/quantities';
 
 export function PasskeyRow({ passkey, action }: { passkey: Passkey; action: ReactNode }) {
@@ -10,7 +11,13 @@ export function PasskeyRow({ passkey, action }: { passkey: Passkey; action: Reac
     <Row
       icon="key"
       title={passkey.name}
-      badges={passkey.is_synced ? <Badge tone="good">Synced</Badge> : <Badge>On one device</Badge>}
+      badges={
+        passkey.is_synced ? (
+          <Badge tone="good">{t('credentialRows.synced')}</Badge>
+        ) : (
+          <Badge>{t('credentialRows.onOneDevice')}</Badge>
+        )
+      }
       text={<Use of={passkey} />}
       action={action}
     />
@@ -22,7 +29,9 @@ export function IdentityRow({ identity, action }: { identity: Identity; action: 
     <Row
       icon="link"
       title={identity.provider_name}
-      badges={identity.is_exclusive && <Badge tone="accent">The only way in</Badge>}
+      badges={
+        identity.is_exclusive && <Badge tone="accent">{t('credentialRows.theOnlyWayIn')}</Badge>
+      }
       text={<Use of={identity}>{identity.email && <span>{identity.email}</span>}</Use>}
       action={action}
     />
@@ -33,15 +42,11 @@ function Use({ of, children }: { of: Passkey | Identity; children?: ReactNode })
   return (
     <span className="parts">
       {children}
-      <span>Added {date(of.created_at)}</span>
+      <span>{t('common.addedDate', { date: date(of.created_at) })}</span>
       <span>
-        {of.last_used_at ? (
-          <>
-            Last used <Ago time={of.last_used_at} />
-          </>
-        ) : (
-          'Not used yet'
-        )}
+        {of.last_used_at
+          ? rich('credentialRows.lastUsedAgo', { ago: <Ago time={of.last_used_at} /> })
+          : t('credentialRows.notUsedYet')}
       </span>
     </span>
   );

@@ -12,7 +12,9 @@ import { ConfirmButton } from '../ui/dialogs';
 import { Card, Page, PlaceCredit } from '../ui/layout';
 import { Load } from '../ui/load';
 import { toast } from '../ui/toasts';
-import { count, date } from '../words/quantities';
+import { rich, t } from '../words/messages';
+import { placeName } from '../words/names';
+import { date } from '../words/quantities';
 import { RecoveryCodesWarning } from './recovery-codes';
 import { TrustedDevices } from './trusted-devices';
 
@@ -28,14 +30,14 @@ export function Devices() {
     sessions.keep(({ id }) => id !== session.id);
     void trusted.mutate();
     void receipts.mutate();
-    toast(`Signed out ${nameOf(session)}.`);
+    toast(t('devices.signedOutName', { name: nameOf(session) }));
   }
 
   async function signOutApp(session: Session, app: SessionApp) {
     await withSudo(() => unlessGone(latchkey.sessions.revoke(app.session_id)));
     sessions.replace(withoutApp(session, app));
     void receipts.mutate();
-    toast(`Signed out of ${app.name}.`);
+    toast(t('devices.signedOutOfName', { name: app.name }));
   }
 
   async function signOutOthers() {
@@ -43,20 +45,29 @@ export function Devices() {
     sessions.keep(({ is_current }) => is_current);
     void trusted.mutate();
     void receipts.mutate();
-    toast(`Signed out ${count(revoked_count, 'other device')}.`);
+    toast(t('devices.signedOutOtherDevices', { count: revoked_count }));
   }
 
   async function toggleTrust({ id, is_trusted }: Session) {
     const session = await withSudo(() => latchkey.sessions.trust(id, !is_trusted));
     sessions.replace(session);
     void trusted.mutate();
-    toast(`${nameOf(session)} is ${session.is_trusted ? 'now' : 'no longer'} trusted.`);
+    toast(
+      t(session.is_trusted ? 'devices.nameIsNowTrusted' : 'devices.nameNoLongerTrusted', {
+        name: nameOf(session),
+      }),
+    );
   }
 
   async function extend({ id }: Session) {
     const session = await withSudo(() => latchkey.sessions.extend(id));
     sessions.replace(session);
-    toast(`${nameOf(session)} can stay signed in until ${date(session.expires_at)}.`);
+    toast(
+      t('devices.nameCanStaySignedInUntil', {
+        name: nameOf(session),
+        date: date(session.expires_at),
+      }),
+    );
   }
 
   async function forget(device: TrustedDevice) {
@@ -65,13 +76,13 @@ export function Devices() {
     // trust badges.
     void sessions.list.mutate();
     await trusted.mutate();
-    toast(`Forgot ${nameOf(device)}.`);
+    toast(t('devices.forgotName', { name: nameOf(device) }));
   }
 
   return (
-    <Page title="Devices" text="Where you are signed in. Sign out any that you don’t recognise.">
+    <Page title={t('common.devices')} text={t('devices.whereYouSignedIn')}>
       <RecoveryCodesWarning />
-      <Card title="Signed in">
+      <Card title={t('common.signedIn')}>
         <Load of={sessions.list}>
           {(list) => (
             <>
@@ -86,9 +97,13 @@ export function Devices() {
                     }
                   >
                     <ActionButton action={() => toggleTrust(session)}>
-                      {session.is_trusted ? 'Stop trusting' : 'Trust this device'}
+                      {session.is_trusted
+                        ? t('devices.stopTrusting')
+                        : t('devices.trustThisDevice')}
                     </ActionButton>
-                    <ActionButton action={() => extend(session)}>Extend session</ActionButton>
+                    <ActionButton action={() => extend(session)}>
+                      {t('devices.extendSession')}
+                    </ActionButton>
                   </SessionRow>
                 ))}
               </ul>
@@ -124,19 +139,17 @@ function SignOutOne(props: { session: Session; onConfirm: (session: Session) => 
   const name = nameOf(props.session);
   return (
     <ConfirmButton
-      aria-label={`Sign out ${name}`}
-      question="Sign out this device?"
-      text={
-        <>
-          <bdi>{name}</bdi> ({props.session.location}) will have to sign in again. If you don’t
-          recognise it, change your password too.
-        </>
-      }
-      verb="Sign out"
+      aria-label={t('devices.signOutName', { name })}
+      question={t('devices.signOutThisDevice')}
+      text={rich('devices.namePlaceToSignInAgain', {
+        name: <bdi>{name}</bdi>,
+        place: placeName(props.session),
+      })}
+      verb={t('common.signOut')}
 
       onConfirm={() => props.onConfirm(props.session)}
     >
-      Sign out
+      {t('common.signOut')}
     </ConfirmButton>
   );
 }
@@ -144,13 +157,13 @@ function SignOutOne(props: { session: Session; onConfirm: (session: Session) => 
 function SignOutOthers({ onConfirm }: { onConfirm: () => Promise<void> }) {
   return (
     <ConfirmButton
-      question="Sign out all other devices?"
-      text="Only this one stays signed in. The others also stop being trusted."
-      verb="Sign out others"
+      question={t('devices.signOutAllOtherDevices')}
+      text={t('devices.onlyOneStaysSignedIn')}
+      verb={t('devices.signOutOthers')}
 
       onConfirm={onConfirm}
     >
-      Sign out other devices
+      {t('devices.signOutOtherDevices')}
     </ConfirmButton>
   );
 }
@@ -158,18 +171,18 @@ function SignOutOthers({ onConfirm }: { onConfirm: () => Promise<void> }) {
 function SignOutAll() {
   async function signOutAll() {
     await withSudo(() => withReceipts(() => latchkey.sessions.revokeAll()));
-    toast('Signed out everywhere.');
+    toast(t('devices.signedOutEverywhere'));
   }
   return (
     <ConfirmButton
       look="caution"
-      question="Sign out everywhere?"
-      text="Every device, this one included, will have to sign in again. None stays trusted."
-      verb="Sign out everywhere"
+      question={t('devices.signOutEverywhere')}
+      text={t('devices.everyDeviceOneIncludedToSign')}
+      verb={t('devices.signOutEverywhereLabel')}
 
       onConfirm={signOutAll}
     >
-      Sign out everywhere
+      {t('devices.signOutEverywhereLabel')}
     </ConfirmButton>
   );
 }

@@ -7,6 +7,7 @@ import { ConfirmButton } from '../ui/dialogs';
 import { Card, Row } from '../ui/layout';
 import { Load } from '../ui/load';
 import { toast } from '../ui/toasts';
+import { t } from '../words/messages';
 import { IdentityRow } from './credential-rows';
 
 export function Identities() {
@@ -17,7 +18,7 @@ export function Identities() {
   async function unlink({ id, provider_name: name }: Identity) {
     await withSudo(() => unlessGone(latchkey.request('DELETE', `/auth/identities/${id}`)));
     await list.mutate();
-    toast(`${name} is unlinked.`);
+    toast(t('identities.nameIsUnlinked', { name }));
   }
 
   const linked = (identity: Identity) => (
@@ -28,13 +29,13 @@ export function Identities() {
         !identity.is_exclusive && (
           <ConfirmButton
             look="caution"
-            aria-label={`Unlink ${identity.provider_name}`}
-            question={`Unlink ${identity.provider_name}?`}
-            text="That account will no longer sign you in here."
-            verb="Unlink"
+            aria-label={t('common.unlinkName', { name: identity.provider_name })}
+            question={t('identities.unlinkName', { name: identity.provider_name })}
+            text={t('identities.accountNoLongerSignYouInHere')}
+            verb={t('identities.unlink')}
             onConfirm={() => unlink(identity)}
           >
-            Unlink
+            {t('identities.unlink')}
           </ConfirmButton>
         )
       }
@@ -42,7 +43,10 @@ export function Identities() {
   );
 
   return (
-    <Card title="Linked accounts" text="Accounts elsewhere that can sign you in here.">
+    <Card
+      title={t('identities.linkedAccounts')}
+      text={t('identities.accountsElsewhereCanSignYouInHere')}
+    >
       <Load of={list}>
         {({ identities }) => (
           <ul className="rows">
@@ -55,13 +59,13 @@ export function Identities() {
                     key={provider.id}
                     icon="link"
                     title={provider.name}
-                    text="Not linked"
+                    text={t('identities.notLinked')}
                     action={
                       <ActionButton
-                        aria-label={`Link ${provider.name}`}
+                        aria-label={t('identities.linkName', { name: provider.name })}
                         action={() => withSudo(() => leaveFor(provider, 'link'))}
                       >
-                        Link
+                        {t('identities.link')}
                       </ActionButton>
                     }
                   />

@@ -1,10 +1,12 @@
 import { hasCode, type LinkOutcome } from '@latchkey/sdk';
 import { type ReactNode, useState } from 'react';
 import { useLocationProperty } from 'wouter/use-browser-location';
-import { toApp } from '../api/addresses';
+import { toApp, UI_LOCALES } from '../api/addresses';
 import { unfinishedSignIn } from '../apps/flow';
 import { Form, type Read } from '../ui/form';
+import { LanguagePicker } from '../ui/language-picker';
 import { Doorway } from '../ui/layout';
+import { t } from '../words/messages';
 
 export function useLinkToken(): string | null {
   const fragment = useLocationProperty(() => location.hash);
@@ -40,8 +42,15 @@ export function MailLink({ title, text, spend, renewal, children }: Props) {
     const flow = unfinishedSignIn(tenant);
     return (
       <Doorway {...done}>
-        <a className="button primary" href={toApp('account', '', { tenant, flow: flow?.id })}>
-          Continue
+        <a
+          className="button primary"
+          href={toApp('account', '', {
+            tenant,
+            flow: flow?.id,
+            ui_locales: flow?.language ?? UI_LOCALES,
+          })}
+        >
+          {t('common.continue')}
         </a>
       </Doorway>
     );
@@ -49,11 +58,11 @@ export function MailLink({ title, text, spend, renewal, children }: Props) {
   if (!token || tried?.token === token) {
     return (
       <Doorway
-        title="This link no longer works"
-        text="It has been used, has expired, was not copied whole, or its account is disabled."
+        title={t('mailLink.linkNoLongerWorks')}
+        text={t('mailLink.usedExpiredNotCopiedWhole')}
       >
         <a className="button primary" href={toApp('account', renewal)}>
-          {renewal ? 'Get a new link' : 'Go to your account'}
+          {renewal ? t('mailLink.getANewLink') : t('common.goToYourAccount')}
         </a>
       </Doorway>
     );
@@ -69,7 +78,7 @@ export function MailLink({ title, text, spend, renewal, children }: Props) {
     }
   };
   return (
-    <Doorway title={title} text={text}>
+    <Doorway title={title} text={text} footer={<LanguagePicker />}>
       <Form key={token} onSubmit={submit}>
         {children}
       </Form>

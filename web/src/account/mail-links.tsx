@@ -5,17 +5,18 @@ import { latchkey } from '../api/latchkey';
 import { completeSignIn } from '../sign-in/complete-sign-in';
 import { withSecondFactor } from '../sign-in/second-steps';
 import { Submit } from '../ui/form';
+import { t } from '../words/messages';
 import { type Done, MailLink } from './mail-link';
 
 export function VerifyEmail() {
   return (
     <MailLink
-      title="Confirm your address"
-      text="Confirm it only if you made this account, or asked to move yours here."
+      title={t('common.confirmYourAddress')}
+      text={t('mailLinks.confirmOnlyIfYouMade')}
       spend={confirmAddress}
       renewal="/resend-confirmation"
     >
-      <Submit>Confirm this address</Submit>
+      <Submit>{t('mailLinks.confirmThisAddress')}</Submit>
     </MailLink>
   );
 }
@@ -28,26 +29,26 @@ async function confirmAddress(token: string): Promise<Done> {
     ? latchkey.request<LinkOutcome & { credentials_removed?: true }>(...request)
     : latchkey.requestAnonymously<LinkOutcome & { credentials_removed?: true }>(...request));
   const text = credentials_removed
-    ? 'This browser was not signed in to the account, so we removed its passkeys and linked accounts, in case a stranger added them. If you have no password, choose “Forgot your password?”.'
-    : 'Thank you. You are all set.';
-  return { tenant, title: 'Address confirmed', text };
+    ? t('mailLinks.browserNotSignedInToAccount')
+    : t('mailLinks.thankYou');
+  return { tenant, title: t('mailLinks.addressConfirmed'), text };
 }
 
 export function Disown() {
   return (
     <MailLink
-      title="Wasn’t this you?"
-      text="We will sign out every device, stop every way of signing in, and mail you a link to get back in."
+      title={t('mailLinks.wasntThisYou')}
+      text={t('mailLinks.weSignOutEveryDevice')}
       spend={async (token) => ({
         ...(await latchkey.requestAnonymously<LinkOutcome>('POST', '/auth/sessions/disown', {
           body: { token },
         })),
-        title: 'Your account is locked',
-        text: 'Every device is signed out. Check your mail for a link to get back in.',
+        title: t('mailLinks.yourAccountIsLocked'),
+        text: t('mailLinks.everyDeviceSignedOut'),
       })}
       renewal="/forgot-password"
     >
-      <Submit look="danger">Lock my account</Submit>
+      <Submit look="danger">{t('mailLinks.lockMyAccount')}</Submit>
     </MailLink>
   );
 }
@@ -55,23 +56,23 @@ export function Disown() {
 export function SudoLink() {
   async function confirm(linkToken: string): Promise<Done> {
     if ((await latchkey.restore()).status !== 'signed-in') {
-      const text = 'Open the link in the browser where you asked for it.';
-      return { tenant: TENANT, title: 'This browser is not signed in', text };
+      const text = t('mailLinks.openLinkInBrowserWhere');
+      return { tenant: TENANT, title: t('mailLinks.browserNotSignedIn'), text };
     }
     await withSecondFactor((second) => latchkey.sudo({ linkToken, ...second }));
     return {
       tenant: TENANT,
-      title: 'Confirmed',
-      text: 'Go back to the tab where you were, and try again.',
+      title: t('common.confirmed'),
+      text: t('mailLinks.goBackToTabWhere'),
     };
   }
   return (
     <MailLink
-      title="Confirm that it’s you"
-      text="Go on only if you have just asked for this link."
+      title={t('common.confirmThatItsYou')}
+      text={t('mailLinks.goOnOnlyIfYouJust')}
       spend={confirm}
     >
-      <Submit>Confirm</Submit>
+      <Submit>{t('common.confirm')}</Submit>
     </MailLink>
   );
 }
@@ -89,11 +90,11 @@ export function useLinkSignIn(): (linkToken: string) => Promise<undefined> {
 export function SignInLink() {
   return (
     <MailLink
-      title="Sign in with this link"
-      text="It works once. You can then choose how to sign in from now on."
+      title={t('mailLinks.signInWithLink')}
+      text={t('mailLinks.itWorksOnce')}
       spend={useLinkSignIn()}
     >
-      <Submit>Sign in</Submit>
+      <Submit>{t('common.signIn')}</Submit>
     </MailLink>
   );
 }
@@ -101,12 +102,12 @@ export function SignInLink() {
 export function AcceptInvitation() {
   return (
     <MailLink
-      title="Accept your invitation"
-      text="You will be signed in, and can then choose how to sign in from now on."
+      title={t('mailLinks.acceptYourInvitation')}
+      text={t('mailLinks.youSignedInAndCan')}
       spend={useLinkSignIn()}
       renewal="/forgot-password"
     >
-      <Submit>Accept</Submit>
+      <Submit>{t('mailLinks.accept')}</Submit>
     </MailLink>
   );
 }

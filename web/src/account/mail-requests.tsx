@@ -6,17 +6,18 @@ import { useSignInRules } from '../api/resources';
 import { EmailField } from '../ui/fields';
 import { Form, Submit } from '../ui/form';
 import { Doorway } from '../ui/layout';
+import { t } from '../words/messages';
 
 export function ForgotPassword() {
   const hasPasswords = useSignInRules().data?.allow_passwords !== false;
   return (
     <MailRequest
-      title={hasPasswords ? 'Reset your password' : 'Get back into your account'}
+      title={hasPasswords ? t('mailRequests.resetYourPassword') : t('common.getBackIntoAccount')}
       text={
-        hasPasswords ? 'We will mail you a link to choose a new one.' : 'We will mail you a link.'
+        hasPasswords ? t('mailRequests.weMailYouLinkToChoose') : t('mailRequests.weMailYouLink')
       }
       path="/auth/password/forgot"
-      account="an account"
+      sent={(email) => t('mailRequests.ifEmailAccountLinkOnIts', { email })}
     />
   );
 }
@@ -24,17 +25,22 @@ export function ForgotPassword() {
 export function ResendConfirmation() {
   return (
     <MailRequest
-      title="Confirm your address"
-      text="We will mail you the link again."
+      title={t('common.confirmYourAddress')}
+      text={t('mailRequests.weMailYouLinkAgain')}
       path="/auth/email/resend"
-      account="an unconfirmed account"
+      sent={(email) => t('mailRequests.ifEmailUnconfirmedAccountLink', { email })}
     />
   );
 }
 
-function MailRequest(props: { title: string; text: string; path: string; account: string }) {
+function MailRequest(props: {
+  title: string;
+  text: string;
+  path: string;
+  sent: (email: string) => string;
+}) {
   const [sentTo, setSentTo] = useState<string>();
-  const back = <Link href={to('/')}>Back to sign-in</Link>;
+  const back = <Link href={to('/')}>{t('mailRequests.backToSignIn')}</Link>;
 
   async function send(email: string) {
     await latchkey.requestAnonymously('POST', props.path, { body: { email } });
@@ -42,14 +48,13 @@ function MailRequest(props: { title: string; text: string; path: string; account
   }
 
   if (sentTo) {
-    const text = `If ${sentTo} has ${props.account}, a link is on its way.`;
-    return <Doorway title="Check your mail" text={text} action={back} />;
+    return <Doorway title={t('common.checkYourMail')} text={props.sent(sentTo)} action={back} />;
   }
   return (
     <Doorway title={props.title} text={props.text} action={back}>
       <Form onSubmit={(read) => send(read('email'))}>
         <EmailField autoFocus />
-        <Submit>Send the link</Submit>
+        <Submit>{t('common.sendTheLink')}</Submit>
       </Form>
     </Doorway>
   );

@@ -4,7 +4,9 @@ import { FlowPage } from '../apps/flow-page';
 import { mount } from '../mount';
 import { Gate } from '../sign-in/gate';
 import { SignIn } from '../sign-in/sign-in';
+import { LanguagePicker } from '../ui/language-picker';
 import { type Section, Shell } from '../ui/shell';
+import { t } from '../words/messages';
 import { Activity } from './activity';
 import { Devices } from './devices';
 import { AcceptInvitation, Disown, SignInLink, SudoLink, VerifyEmail } from './mail-links';
@@ -15,10 +17,10 @@ import { Security } from './security';
 import { YourData } from './your-data';
 
 const SECTIONS: Section[] = [
-  { path: '/', name: 'Devices', icon: 'desktop', View: Devices },
-  { path: '/activity', name: 'Activity', icon: 'chart', View: Activity },
-  { path: '/security', name: 'Security', icon: 'shield', View: Security },
-  { path: '/data', name: 'Your data', icon: 'user', View: YourData },
+  { path: '/', name: t('common.devices'), icon: 'desktop', View: Devices },
+  { path: '/activity', name: t('common.activity'), icon: 'chart', View: Activity },
+  { path: '/security', name: t('common.security'), icon: 'shield', View: Security },
+  { path: '/data', name: t('common.yourData'), icon: 'user', View: YourData },
 ];
 
 function Outside({ reason }: { reason: string }) {
@@ -28,7 +30,11 @@ function Outside({ reason }: { reason: string }) {
         <Register />
       </Route>
       <Route>
-        <SignIn text="to manage your account and devices" reason={reason} aside={<Invitation />} />
+        <SignIn
+          text={t('account.toManageAccountAndDevices')}
+          reason={reason}
+          aside={<Invitation />}
+        />
       </Route>
     </Switch>
   );
@@ -54,13 +60,15 @@ mount(
       <Gate outside={(reason) => <Outside reason={reason} />}>
         {({ email, role }) => (
           <Shell
-            name="Account"
+            app="account"
+            name={t('account.account')}
+            footer={<LanguagePicker />}
             email={email}
             sections={SECTIONS}
             link={
               role === 'admin' && (
                 <a className="button quiet" href={toApp('console')}>
-                  Console
+                  {t('account.console')}
                 </a>
               )
             }

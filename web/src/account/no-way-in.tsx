@@ -1,5 +1,6 @@
 import { useIdentities, useMe, usePasskeys, useSignInRules } from '../api/resources';
 import { Notice } from '../ui/notice';
+import { t } from '../words/messages';
 
 /** For someone who came in by a link, and could not come back. */
 export function NoWayInWarning() {
@@ -10,5 +11,5 @@ export function NoWayInWarning() {
     (me.has_password && rules.allow_passwords) ||
     passkeys.passkeys.length > 0 ||
     identities.identities.some(({ provider_id }) => provider_id);
-  return !hasWayIn && <Notice tone="warn">Choose below how you will sign in next time.</Notice>;
+  return !hasWayIn && <Notice tone="warn">{t('noWayIn.chooseBelowHowYouSign')}</Notice>;
 }

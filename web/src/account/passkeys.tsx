@@ -9,6 +9,7 @@ import { NameField } from '../ui/fields';
 import { Card } from '../ui/layout';
 import { Load } from '../ui/load';
 import { toast } from '../ui/toasts';
+import { t } from '../words/messages';
 import { PasskeyRow } from './credential-rows';
 
 export function Passkeys() {
@@ -25,7 +26,7 @@ export function Passkeys() {
 
   async function add() {
     try {
-      await change(() => latchkey.passkeys.add(), 'Passkey added.');
+      await change(() => latchkey.passkeys.add(), t('passkeys.passkeyAdded'));
     } catch (error) {
       if (!hasCode(error, 'passkey_cancelled')) throw error;
     }
@@ -34,39 +35,41 @@ export function Passkeys() {
   const actions = ({ id, name }: Passkey) => (
     <>
       <DialogButton
-        aria-label={`Rename ${name}`}
+        aria-label={t('passkeys.renameName', { name })}
         dialog={
           <FormDialog
-            title="Rename this passkey"
-            verb="Save"
+            title={t('passkeys.renameThisPasskey')}
+            verb={t('common.save')}
             onSubmit={(read) =>
-              change(() => latchkey.passkeys.rename(id, read('name')), 'Name saved.')
+              change(() => latchkey.passkeys.rename(id, read('name')), t('common.nameSaved'))
             }
           >
             <NameField required defaultValue={name} />
           </FormDialog>
         }
       >
-        Rename
+        {t('passkeys.rename')}
       </DialogButton>
       <ConfirmButton
         look="caution"
-        aria-label={`Remove ${name}`}
-        question="Remove this passkey?"
-        text={`${name} will no longer sign you in. Delete it from your device or password manager too.`}
-        verb="Remove passkey"
-        onConfirm={() => change(() => unlessGone(latchkey.passkeys.remove(id)), 'Passkey removed.')}
+        aria-label={t('passkeys.removeName', { name })}
+        question={t('passkeys.removeThisPasskey')}
+        text={t('passkeys.nameNoLongerSignYouIn', { name })}
+        verb={t('passkeys.removePasskey')}
+        onConfirm={() =>
+          change(() => unlessGone(latchkey.passkeys.remove(id)), t('passkeys.passkeyRemoved'))
+        }
       >
-        Remove
+        {t('passkeys.remove')}
       </ConfirmButton>
     </>
   );
 
   return (
     <Card
-      title="Passkeys"
-      text="Sign in with your fingerprint, face or screen lock. A passkey cannot be phished, and needs no code."
-      action={canAdd && <ActionButton action={add}>Add a passkey</ActionButton>}
+      title={t('passkeys.passkeys')}
+      text={t('passkeys.signInWithFingerprintFace')}
+      action={canAdd && <ActionButton action={add}>{t('common.addAPasskey')}</ActionButton>}
     >
       <Load of={list}>
         {({ passkeys }) =>

@@ -7,6 +7,7 @@ import { HiddenUsername, NewPasswordField, PasswordField } from '../ui/fields';
 import type { Read } from '../ui/form';
 import { Badge, Row } from '../ui/layout';
 import { toast } from '../ui/toasts';
+import { t } from '../words/messages';
 
 interface Props {
   user: User;
@@ -24,12 +25,12 @@ export function Password({ user, onChange }: Props) {
     return (
       <Row
         icon="lock"
-        title="Password"
-        badges={<Badge>None</Badge>}
-        text="You need none if you have a passkey or a linked account."
+        title={t('common.password')}
+        badges={<Badge>{t('password.none')}</Badge>}
+        text={t('password.youNeedNoneIfYouPasskey')}
         action={
           <DialogButton dialog={<AddPassword {...{ user, onChange }} />}>
-            Add a password
+            {t('password.addAPassword')}
           </DialogButton>
         }
       />
@@ -39,28 +40,28 @@ export function Password({ user, onChange }: Props) {
   async function remove() {
     await withSudo(() => latchkey.removePassword());
     onChange();
-    toast('Password removed.');
+    toast(t('password.passwordRemoved'));
   }
 
   return (
     <Row
       icon="lock"
-      title="Password"
-      text="Changing it signs out your other devices."
+      title={t('common.password')}
+      text={t('password.changingSignsOutOtherDevices')}
       action={
         <>
           <DialogButton dialog={<ChangePassword email={user.email} />}>
-            Change password
+            {t('common.changePassword')}
           </DialogButton>
           {passkeys.length + identities.length > 0 && (
             <ConfirmButton
               look="caution"
-              question="Remove your password?"
-              text="You will sign in with a passkey or a linked account."
-              verb="Remove password"
+              question={t('password.removeYourPassword')}
+              text={t('password.youSignInWithPasskey')}
+              verb={t('password.removePassword')}
               onConfirm={remove}
             >
-              Remove password
+              {t('password.removePassword')}
             </ConfirmButton>
           )}
         </>
@@ -74,10 +75,10 @@ function AddPassword({ user, onChange }: Props) {
   async function add(read: Read) {
     await withSudo(() => latchkey.addPassword(read('new_password')));
     onChange();
-    toast('Password added.');
+    toast(t('password.passwordAdded'));
   }
   return (
-    <FormDialog title="Add a password" verb="Add password" onSubmit={add}>
+    <FormDialog title={t('password.addAPassword')} verb={t('password.addPassword')} onSubmit={add}>
       <HiddenUsername email={user.email} />
       <NewPasswordField least={rules?.password_min_length} />
     </FormDialog>
@@ -88,17 +89,17 @@ function ChangePassword({ email }: { email: string }) {
   const { data: rules } = useSignInRules();
   async function change(read: Read) {
     await latchkey.changePassword(read('current_password'), read('new_password'));
-    toast('Password changed. Any other devices are signed out.');
+    toast(t('password.passwordChanged'));
   }
   return (
     <FormDialog
-      title="Change your password"
-      text="You stay signed in here. Every other device is signed out."
-      verb="Change password"
+      title={t('password.changeYourPassword')}
+      text={t('password.youStaySignedInHere')}
+      verb={t('common.changePassword')}
       onSubmit={change}
     >
       <HiddenUsername email={email} />
-      <PasswordField name="current_password" label="Current password" />
+      <PasswordField name="current_password" label={t('password.currentPassword')} />
       <NewPasswordField least={rules?.password_min_length} />
     </FormDialog>
   );

@@ -9,7 +9,7 @@ import { ConfirmButton, MessageDialog, openDialog } from '../ui/dialogs';
 import { download } from '../ui/download';
 import { Badge, Row } from '../ui/layout';
 import { Notice } from '../ui/notice';
-import { count } from '../words/quantities';
+import { t } from '../words/messages';
 
 /** The count at which the server's mail starts to warn too. */
 const FEW = 3;
@@ -31,25 +31,25 @@ export function RecoveryCodes({
     );
     onChange();
     void openDialog(
-      <RecoveryCodesDialog codes={recovery_codes} lead="The old codes no longer work." />,
+      <RecoveryCodesDialog codes={recovery_codes} lead={t('recoveryCodes.oldCodesNoLongerWork')} />,
     );
   }
 
   return (
     <Row
       icon="list"
-      title="Recovery codes"
+      title={t('recoveryCodes.recoveryCodes')}
       badges={<RecoveryCodeCount remaining={remaining} />}
-      text="Each signs you in once if you lose your authenticator app."
+      text={t('recoveryCodes.eachSignsYouInOnce')}
       action={
         <ConfirmButton
-          question="Make new recovery codes?"
-          text="Any that you have now will stop working."
-          verb="Make new codes"
+          question={t('recoveryCodes.makeNewRecoveryCodes')}
+          text={t('recoveryCodes.anyYouNowStopWorking')}
+          verb={t('recoveryCodes.makeNewCodes')}
           verbLook="primary"
           onConfirm={replace}
         >
-          Make new codes
+          {t('recoveryCodes.makeNewCodes')}
         </ConfirmButton>
       }
     />
@@ -57,8 +57,9 @@ export function RecoveryCodes({
 }
 
 function RecoveryCodeCount({ remaining }: { remaining: number }) {
-  if (remaining === 0) return <Badge tone="bad">0 left</Badge>;
-  return <Badge tone={remaining <= FEW ? 'warn' : undefined}>{remaining} left</Badge>;
+  const left = t('recoveryCodes.countLeft', { count: remaining });
+  if (remaining === 0) return <Badge tone="bad">{left}</Badge>;
+  return <Badge tone={remaining <= FEW ? 'warn' : undefined}>{left}</Badge>;
 }
 
 /** A warning for the page shown after sign-in, since that sign-in may have used the last code. */
@@ -67,8 +68,8 @@ export function RecoveryCodesWarning() {
   if (remaining === undefined || remaining > FEW) return null;
   return (
     <Notice tone="warn">
-      You have {count(remaining, 'recovery code')} left.{' '}
-      <Link href={to('/security')}>Make new ones</Link>
+      {t('recoveryCodes.youRecoveryCodesLeft', { count: remaining })}{' '}
+      <Link href={to('/security')}>{t('recoveryCodes.makeNewOnes')}</Link>
     </Notice>
   );
 }
@@ -76,9 +77,9 @@ export function RecoveryCodesWarning() {
 export function RecoveryCodesDialog({ codes, lead }: { codes: string[]; lead: string }) {
   return (
     <MessageDialog
-      title="Save your recovery codes"
-      text={`${lead} If you lose your phone, each of these signs you in once. They are shown only now.`}
-      verb="I have saved them"
+      title={t('common.saveYourRecoveryCodes')}
+      text={t('recoveryCodes.leadIfYouLosePhone', { lead })}
+      verb={t('common.iHaveSavedThem')}
     >
       <RecoveryCodeList codes={codes} />
     </MessageDialog>
@@ -97,7 +98,7 @@ export function RecoveryCodeList({ codes }: { codes: string[] }) {
       <div className="buttons">
         <CopyButton text={text} />
         <Button onClick={() => download('recovery-codes.txt', 'text/plain', [text])}>
-          Download
+          {t('recoveryCodes.download')}
         </Button>
       </div>
     </>

@@ -7,14 +7,19 @@ import { completeSignIn, type SignInAction } from '../sign-in/complete-sign-in';
 import { ProviderButtons } from '../sign-in/other-ways';
 import { EmailField, NewPasswordField } from '../ui/fields';
 import { Form, type Read, Submit } from '../ui/form';
+import { LanguagePicker } from '../ui/language-picker';
 import { Doorway } from '../ui/layout';
+import { t } from '../words/messages';
 
 interface Outcome {
   title: string;
   text: string;
 }
 
-const CLOSED = { title: 'Registration is closed', text: 'Ask an administrator for an account.' };
+const CLOSED = {
+  title: t('register.registrationIsClosed'),
+  text: t('register.askAdministratorForAccount'),
+};
 
 /** The link to registration, if that is open. */
 export function Invitation() {
@@ -22,7 +27,7 @@ export function Invitation() {
   if (!rules?.allow_registration || !rules.allow_passwords) return null;
   return (
     <>
-      New here? <Link href={to('/register')}>Create an account</Link>
+      {t('register.newHere')} <Link href={to('/register')}>{t('register.createAnAccount')}</Link>
     </>
   );
 }
@@ -42,30 +47,39 @@ export function Register({
     if (await latchkey.register(credentials)) {
       // The account exists whatever happens now, so the form must not be sent again.
       await signIn(credentials).catch(() => {
-        setOutcome({ title: 'Your account is ready', text: 'Sign in to start using it.' });
+        setOutcome({
+          title: t('register.yourAccountIsReady'),
+          text: t('register.signInToStartUsing'),
+        });
       });
     } else {
-      const text = `Follow the link that we sent to ${credentials.email}, then sign in.`;
-      setOutcome({ title: 'Check your mail', text });
+      const text = t('register.followLinkWeSentToEmail', { email: credentials.email });
+      setOutcome({ title: t('common.checkYourMail'), text });
     }
   }
 
   const message = rules?.allow_registration === false ? CLOSED : outcome;
-  if (message) return <Doorway {...message} action={<Link href={to('/')}>Go to sign-in</Link>} />;
+  if (message)
+    return <Doorway {...message} action={<Link href={to('/')}>{t('register.goToSignIn')}</Link>} />;
   return (
     <Doorway
-      title="Create an account"
+      title={t('register.createAnAccount')}
       text={text}
+      footer={<LanguagePicker />}
       action={
         <>
-          Already have one? <Link href={to('/')}>Sign in</Link>
+          {t('register.alreadyHaveOne')} <Link href={to('/')}>{t('common.signIn')}</Link>
         </>
       }
     >
       <Form onSubmit={register}>
         <EmailField autoFocus />
-        <NewPasswordField name="password" label="Password" least={rules?.password_min_length} />
-        <Submit>Create account</Submit>
+        <NewPasswordField
+          name="password"
+          label={t('common.password')}
+          least={rules?.password_min_length}
+        />
+        <Submit>{t('register.createAccount')}</Submit>
       </Form>
       <div className="other-ways">
         <ProviderButtons providers={rules?.providers ?? []} />

@@ -6,6 +6,7 @@ import type { Identity } from '../api/resources';
 import { CheckboxField, HiddenUsername, NewPasswordField } from '../ui/fields';
 import { type Read, Submit } from '../ui/form';
 import { Notice } from '../ui/notice';
+import { t } from '../words/messages';
 import { dateAndTime } from '../words/quantities';
 import { type Done, MailLink, useLinkToken } from './mail-link';
 import { useLinkSignIn } from './mail-links';
@@ -38,21 +39,33 @@ export function ResetPassword() {
     const { tenant, link_token } = await latchkey.resetPassword(token, password, remove);
     if (link_token && !isTied) return signInWithLink(link_token);
     return password
-      ? { tenant, title: 'Password changed', text: 'Sign in with your new password.' }
-      : { tenant, title: 'Your account is open', text: 'Sign in with your passkey or provider.' };
+      ? {
+          tenant,
+          title: t('common.passwordChanged'),
+          text: t('resetPassword.signInWithNewPassword'),
+        }
+      : {
+          tenant,
+          title: t('resetPassword.yourAccountIsOpen'),
+          text: t('resetPassword.signInWithPasskeyOrProvider'),
+        };
   }
 
   return (
     <MailLink
-      title={takesPassword ? 'Choose a new password' : 'Get back into your account'}
-      text={`Every device${account ? ` of ${account.email}` : ''} will be signed out.`}
+      title={takesPassword ? t('resetPassword.chooseANewPassword') : t('common.getBackIntoAccount')}
+      text={
+        account
+          ? t('resetPassword.everyDeviceEmailSignedOut', { email: account.email })
+          : t('resetPassword.everyDeviceSignedOut')
+      }
       spend={reset}
       renewal="/forgot-password"
     >
       {hasCode(error, 'invalid_link') && (
         <Notice tone="warn">
-          This link has been used or has expired.{' '}
-          <a href={toApp('account', '/forgot-password')}>Ask for another</a>
+          {t('common.linkUsedOrExpired')}{' '}
+          <a href={toApp('account', '/forgot-password')}>{t('resetPassword.askForAnother')}</a>
         </Notice>
       )}
       <HiddenUsername email={account?.email} />
@@ -61,36 +74,47 @@ export function ResetPassword() {
           autoFocus
           {...(credentials.length > 0 && {
             required: false,
-            hint: 'Leave it empty to have no password.',
+            hint: t('resetPassword.leaveEmptyToNoPassword'),
           })}
         />
       )}
       {credentials.length > 0 && (
         <fieldset>
-          <legend>These can also sign in. Remove any that you don’t know.</legend>
+          <legend>{t('resetPassword.theseCanAlsoSignIn')}</legend>
           {credentials.map(({ id, label, created_at }) => (
             <CheckboxField
               key={id}
               name={id}
               label={label}
-              hint={`Added ${dateAndTime(created_at)}`}
+              hint={t('common.addedDate', { date: dateAndTime(created_at) })}
             />
           ))}
         </fieldset>
       )}
-      <Submit>{takesPassword && credentials.length === 0 ? 'Change password' : 'Continue'}</Submit>
+      <Submit>
+        {takesPassword && credentials.length === 0
+          ? t('common.changePassword')
+          : t('common.continue')}
+      </Submit>
     </MailLink>
   );
 }
 
 function removableIn({ passkeys, identities }: ResetLink) {
   return [
-    ...passkeys.map((passkey) => ({ ...passkey, label: `Remove the passkey “${passkey.name}”` })),
+    ...passkeys.map((passkey) => ({
+      ...passkey,
+      label: t('resetPassword.removeThePasskeyName', { name: passkey.name }),
+    })),
     ...identities
       .filter(({ is_exclusive }) => !is_exclusive)
       .map((identity) => ({
         ...identity,
-        label: `Unlink ${identity.provider_name}${identity.email ? ` (${identity.email})` : ''}`,
+        label: t('common.unlinkName', {
+          name: identity.email
+            ? `${identity.provider_name} (${identity.email})`
+            : identity.provider_name,
+        }),
       })),
   ];
 }

@@ -4,6 +4,7 @@ import { ActionButton } from '../ui/button';
 import { ConfirmButton, FormDialog, openDialog } from '../ui/dialogs';
 import { Badge, Row } from '../ui/layout';
 import { toast } from '../ui/toasts';
+import { t } from '../words/messages';
 import { AuthenticatorSetUp, type TotpSecret } from './authenticator-set-up';
 import { RecoveryCodesDialog, type RecoveryCodesReply } from './recovery-codes';
 
@@ -20,36 +21,44 @@ export function SecondFactor({ isOn, onChange }: { isOn: boolean; onChange: () =
       latchkey.request<RecoveryCodesReply>('POST', `${TOTP}/confirm`, { body: { code } }),
     );
     onChange();
-    void openDialog(<RecoveryCodesDialog codes={recovery_codes} lead="Two-step sign-in is on." />);
+    void openDialog(
+      <RecoveryCodesDialog codes={recovery_codes} lead={t('secondFactor.twoStepSignInOn')} />,
+    );
   }
 
   async function turnOff() {
     await withSudo(() => latchkey.request('DELETE', TOTP));
     onChange();
-    toast('Two-step sign-in is off.');
+    toast(t('secondFactor.twoStepSignInOff'));
   }
 
   return (
     <Row
       icon="shield"
-      title="Two-step sign-in"
-      badges={isOn ? <Badge tone="good">On</Badge> : <Badge>Off</Badge>}
-      text="A code from an authenticator app, as well as your password or provider."
+      title={t('common.twoStepSignIn')}
+      badges={
+        isOn ? (
+          <Badge tone="good">{t('secondFactor.on')}</Badge>
+        ) : (
+          <Badge>{t('secondFactor.off')}</Badge>
+        )
+      }
+      text={t('secondFactor.codeFromAuthenticatorAppAsWell')}
       action={
         isOn ? (
           <ConfirmButton
             look="caution"
-            question="Turn off two-step sign-in?"
-            text="Signing in will take no code, and your recovery codes will stop working."
-            verb="Turn off"
+            question={t('secondFactor.turnOffTwoStepSign')}
+            text={t('secondFactor.signingInTakeNoCode')}
+            verb={t('secondFactor.turnOff')}
 
             onConfirm={turnOff}
           >
-            Turn off
+            {t('secondFactor.turnOff')}
           </ConfirmButton>
         ) : (
           <ActionButton look="primary" action={turnOn}>
-            Set up
+            {t('secondFactor.setUp')}
           </ActionButton>
         )
       }
@@ -60,9 +69,9 @@ export function SecondFactor({ isOn, onChange }: { isOn: boolean; onChange: () =
 function Enrolment(props: TotpSecret & { onCode: (code: string) => Promise<void> }) {
   return (
     <FormDialog
-      title="Set up two-step sign-in"
-      text="Scan this with an authenticator app, then enter the code that it shows."
-      verb="Turn on"
+      title={t('common.setUpTwoStepSign')}
+      text={t('secondFactor.scanWithAuthenticatorAppThen')}
+      verb={t('secondFactor.turnOn')}
       onSubmit={(read) => props.onCode(read('code'))}
     >
       <AuthenticatorSetUp {...props} />

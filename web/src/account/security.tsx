@@ -9,6 +9,7 @@ import type { Read } from '../ui/form';
 import { Badge, Card, Page, Row } from '../ui/layout';
 import { Load } from '../ui/load';
 import { toast } from '../ui/toasts';
+import { t } from '../words/messages';
 import { Identities } from './identities';
 import { NoWayInWarning } from './no-way-in';
 import { Passkeys } from './passkeys';
@@ -19,21 +20,21 @@ import { SecondFactor } from './second-factor';
 export function Security() {
   const me = useMe();
   return (
-    <Page title="Security" text="How you sign in, and where we send alerts.">
+    <Page title={t('common.security')} text={t('security.howYouSignInAndWhere')}>
       <NoWayInWarning />
-      <Card title="Signing in">
+      <Card title={t('security.signingIn')}>
         <Load of={me}>
           {(user) => (
             <ul className="rows">
               <Row
                 icon="user"
-                title="Name"
-                text={user.name ? <bdi>{user.name}</bdi> : 'Apps that you sign in to can show it.'}
+                title={t('common.name')}
+                text={user.name ? <bdi>{user.name}</bdi> : t('security.appsYouSignInToCan')}
                 action={
                   <DialogButton
                     dialog={<ChangeName user={user} onChange={() => void me.mutate()} />}
                   >
-                    Change name
+                    {t('security.changeName')}
                   </DialogButton>
                 }
               />
@@ -60,10 +61,10 @@ function ChangeName({ user, onChange }: { user: User; onChange: () => void }) {
   async function change(read: Read) {
     await latchkey.setName(read('name'));
     onChange();
-    toast('Name saved.');
+    toast(t('common.nameSaved'));
   }
   return (
-    <FormDialog title="Change your name" verb="Save" onSubmit={change}>
+    <FormDialog title={t('security.changeYourName')} verb={t('common.save')} onSubmit={change}>
       <NameField defaultValue={user.name ?? ''} autoComplete="name" />
     </FormDialog>
   );
@@ -72,24 +73,26 @@ function ChangeName({ user, onChange }: { user: User; onChange: () => void }) {
 function Address({ user: { email, email_verified } }: { user: User }) {
   async function resend() {
     await latchkey.requestAnonymously('POST', '/auth/email/resend', { body: { email } });
-    toast(`A link is on its way to ${email}.`);
+    toast(t('security.linkOnItsWayToEmail', { email }));
   }
   return (
     <Row
       icon="mail"
-      title="E-mail address"
+      title={t('common.emailAddress')}
       badges={
         email_verified ? (
-          <Badge tone="good">Confirmed</Badge>
+          <Badge tone="good">{t('common.confirmed')}</Badge>
         ) : (
-          <Badge tone="warn">Not confirmed</Badge>
+          <Badge tone="warn">{t('security.notConfirmed')}</Badge>
         )
       }
       text={email}
       action={
         <>
-          {!email_verified && <ActionButton action={resend}>Resend link</ActionButton>}
-          <DialogButton dialog={<ChangeAddress />}>Change address</DialogButton>
+          {!email_verified && (
+            <ActionButton action={resend}>{t('security.resendLink')}</ActionButton>
+          )}
+          <DialogButton dialog={<ChangeAddress />}>{t('security.changeAddress')}</DialogButton>
         </>
       }
     />
@@ -99,16 +102,16 @@ function Address({ user: { email, email_verified } }: { user: User }) {
 function ChangeAddress() {
   async function change(email: string) {
     await withSudo(() => latchkey.request('PATCH', '/auth/me', { body: { email } }));
-    toast(`To finish, follow the link that we sent to ${email}.`);
+    toast(t('security.toFinishFollowLinkWeSent', { email }));
   }
   return (
     <FormDialog
-      title="Change your e-mail address"
-      text="We will mail a link to the new address. Nothing changes until you follow it."
-      verb="Send the link"
+      title={t('security.changeYourEmailAddress')}
+      text={t('security.weMailLinkToNew')}
+      verb={t('common.sendTheLink')}
       onSubmit={(read) => change(read('email'))}
     >
-      <EmailField label="New e-mail address" autoComplete="email" />
+      <EmailField label={t('security.newEmailAddress')} autoComplete="email" />
     </FormDialog>
   );
 }

@@ -4,6 +4,8 @@ import { nameOf } from '../sessions/session-row';
 import { ConfirmButton } from '../ui/dialogs';
 import { Badge, Card, Row } from '../ui/layout';
 import { Empty, Load } from '../ui/load';
+import { t } from '../words/messages';
+import { placeName } from '../words/names';
 import { date } from '../words/quantities';
 
 interface Props {
@@ -17,37 +19,40 @@ export function TrustedDevices({ of, onForget }: Props) {
       key={device.id}
       icon={device.device_type}
       title={nameOf(device)}
-      badges={device.is_current && <Badge tone="accent">This device</Badge>}
+      badges={device.is_current && <Badge tone="accent">{t('common.thisDevice')}</Badge>}
       text={
         <span className="parts">
-          <span>{device.location}</span>
-          <span>Trusted until {date(device.trusted_until)}</span>
+          <span>{placeName(device)}</span>
+          <span>{t('trustedDevices.trustedUntilDate', { date: date(device.trusted_until) })}</span>
         </span>
       }
       action={
         <ConfirmButton
-          aria-label={`Forget ${nameOf(device)}`}
-          question="Forget this device?"
-          text="It stays signed in if it is now. Its next sign-in counts as one from a new device."
-          verb="Forget"
+          aria-label={t('trustedDevices.forgetName', { name: nameOf(device) })}
+          question={t('trustedDevices.forgetThisDevice')}
+          text={t('trustedDevices.staysSignedInIfNow')}
+          verb={t('trustedDevices.forget')}
           verbLook="primary"
           onConfirm={() => onForget(device)}
         >
-          Forget
+          {t('trustedDevices.forget')}
         </ConfirmButton>
       }
     />
   );
 
   return (
-    <Card title="Trusted devices" text="With two-step sign-in on, these skip the code.">
+    <Card
+      title={t('trustedDevices.trustedDevices')}
+      text={t('trustedDevices.withTwoStepSignInOnThese')}
+    >
       <Load of={of}>
         {({ devices }) =>
           devices.length > 0 ? (
             <ul className="rows">{devices.map(row)}</ul>
           ) : (
-            <Empty icon="shield" title="No trusted devices">
-              <p>To trust one, open its details above.</p>
+            <Empty icon="shield" title={t('trustedDevices.noTrustedDevices')}>
+              <p>{t('trustedDevices.toTrustOneOpenIts')}</p>
             </Empty>
           )
         }

@@ -8,6 +8,7 @@ import { download } from '../ui/download';
 import { TextField } from '../ui/fields';
 import { Card, Page, Row } from '../ui/layout';
 import { toast } from '../ui/toasts';
+import { t } from '../words/messages';
 
 /** A larger file is saved as it came: indenting it would freeze the page. */
 const MAX_INDENTED_BYTES = 5_000_000;
@@ -35,27 +36,27 @@ async function fetchExport(): Promise<Blob> {
 
 async function deleteAccount() {
   await withSudo(() => latchkey.deleteAccount());
-  toast('Your account is deleted.');
+  toast(t('yourData.yourAccountIsDeleted'));
 }
 
 export function YourData() {
   return (
-    <Page title="Your data" text="Take a copy of what we hold about you, or have it erased.">
-      <Card title="Export and delete">
+    <Page title={t('common.yourData')} text={t('yourData.takeCopyWhatWeHold')}>
+      <Card title={t('yourData.exportAndDelete')}>
         <ul className="rows">
           <Row
             icon="download"
-            title="Export your data"
-            text="Your account, sessions, devices and history, as a JSON file."
-            action={<ActionButton action={exportData}>Export</ActionButton>}
+            title={t('yourData.exportYourData')}
+            text={t('yourData.accountSessionsDevicesAndHistory')}
+            action={<ActionButton action={exportData}>{t('yourData.export')}</ActionButton>}
           />
           <Row
             icon="warning"
-            title="Delete your account"
-            text="Signs out every device and erases your personal data."
+            title={t('yourData.deleteYourAccount')}
+            text={t('yourData.signsOutEveryDeviceAndErases')}
             action={
               <DialogButton look="caution" dialog={<ConfirmDeletion />}>
-                Delete account
+                {t('yourData.deleteAccount')}
               </DialogButton>
             }
           />
@@ -66,15 +67,21 @@ export function YourData() {
 }
 
 function ConfirmDeletion() {
+  const word = t('yourData.confirmationWord');
+  const capitalised = word.charAt(0).toUpperCase() + word.slice(1);
   return (
     <FormDialog
-      title="Delete your account?"
-      text="Every device is signed out, and your personal data is erased. This cannot be undone."
-      verb="Delete account"
+      title={t('yourData.deleteYourAccountQuestion')}
+      text={t('yourData.everyDeviceSignedOutAndPersonal')}
+      verb={t('yourData.deleteAccount')}
       look="danger"
       onSubmit={deleteAccount}
     >
-      <TextField name="consent" label="Type “delete” to confirm" pattern="\s*[Dd]elete\s*" />
+      <TextField
+        name="consent"
+        label={t('yourData.typeWordToConfirm', { word })}
+        pattern={`\\s*(${word}|${capitalised})\\s*`}
+      />
     </FormDialog>
   );
 }

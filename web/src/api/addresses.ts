@@ -14,12 +14,16 @@ export const TENANT = new URLSearchParams(location.search).get('tenant') || 'def
 /** Set while these pages sign in to an app, or out of one. See `apps/flow.ts`. */
 export const FLOW_ID = new URLSearchParams(location.search).get('flow') ?? '';
 
-/** A URL within this app. Every link is built here, so that `tenant` and `flow` are never lost. */
+/** The language that an app or a mailed link asked for. */
+export const UI_LOCALES = new URLSearchParams(location.search).get('ui_locales') ?? '';
+
+/** A URL within this app. Every link is built here, so that these parameters are never lost. */
 export function to(path: string, query: Query = {}): string {
   const { tenant = TENANT, ...rest } = query;
   const pairs = Object.entries({
     tenant: tenant === 'default' ? '' : tenant,
     flow: FLOW_ID,
+    ui_locales: UI_LOCALES,
     ...rest,
   });
   const search = new URLSearchParams(pairs.filter(([, value]) => value)).toString();

@@ -10,6 +10,7 @@ import { withSecondFactor } from '../sign-in/second-steps';
 import { SignIn } from '../sign-in/sign-in';
 import { ActionButton, Button } from '../ui/button';
 import { Doorway } from '../ui/layout';
+import { t } from '../words/messages';
 import { findFlow } from './flow';
 import type { FlowProps } from './flow-page';
 import { giveUp } from './steps';
@@ -28,30 +29,30 @@ export function AppSignIn({ flow, next, proceed }: FlowProps) {
   const otherWays = (
     <p className="links">
       <Button look="quiet" onClick={() => setSwitching(true)}>
-        Use another account
+        {t('appSignIn.useAnotherAccount')}
       </Button>
       {flow.errorUri && (
         <Button look="quiet" onClick={() => giveUp(flow, 'access_denied')}>
-          {next.step === 'denied' ? `Back to ${app}` : 'Cancel'}
+          {next.step === 'denied' ? t('common.backToApp', { app }) : t('common.cancel')}
         </Button>
       )}
     </p>
   );
   if (next.step === 'denied') {
-    const text = `${next.email ?? ''} is not in a group that may use it. An administrator can add you.`;
+    const text = t('appSignIn.emailNotInGroupMay', { email: next.email });
     return (
-      <Doorway title={`You don’t have access to ${app}`} text={text}>
+      <Doorway title={t('appSignIn.youDontAccessToApp', { app })} text={text}>
         {otherWays}
       </Doorway>
     );
   }
   return (
     <Doorway
-      title={`Sign in to ${app}`}
-      text="Continue only if you have just asked to sign in to it."
+      title={t('appSignIn.signInToApp', { app })}
+      text={t('appSignIn.continueOnlyIfYouJust')}
     >
       <ActionButton look="primary" action={() => proceed(next.session_id)}>
-        Continue as {next.email}
+        {t('appSignIn.continueAsEmail', { email: next.email })}
       </ActionButton>
       {otherWays}
     </Doorway>
@@ -107,12 +108,12 @@ function SignInForms({ flow, signedIn, isSwitching, proceed }: FormsProps) {
   return (
     <Switch>
       <Route path="/register">
-        <Register text={`to sign in to ${flow.appName ?? ''}`} signIn={signIn} />
+        <Register text={t('appSignIn.toSignInToApp', { app: flow.appName })} signIn={signIn} />
       </Route>
       <Route>
         <SignIn
-          title={`Sign in to ${flow.appName ?? ''}`}
-          text={isProvingAgain ? 'It asks you to confirm that it’s you.' : undefined}
+          title={t('appSignIn.signInToApp', { app: flow.appName })}
+          text={isProvingAgain ? t('appSignIn.asksYouToConfirmIts') : undefined}
           email={isSwitching ? undefined : (signedIn ?? flow.loginHint)}
           reason={state.status === 'signed-out' ? state.reason : ''}
           aside={!isProvingAgain && <Invitation />}

@@ -2,6 +2,7 @@ import { toApp } from '../api/addresses';
 import { OwnReceipts } from '../sessions/receipts';
 import { ActionButton } from '../ui/button';
 import { Doorway } from '../ui/layout';
+import { t } from '../words/messages';
 import type { FlowProps } from './flow-page';
 
 export function AppSignOut({ next, proceed }: FlowProps) {
@@ -9,9 +10,9 @@ export function AppSignOut({ next, proceed }: FlowProps) {
   if (next.step === 'signed_out') {
     return (
       <Doorway
-        title="You are signed out"
-        text="This browser is not signed in. Your other devices stay as they were."
-        action={<a href={account}>Sign in again</a>}
+        title={t('appSignOut.youAreSignedOut')}
+        text={t('appSignOut.browserNotSignedIn')}
+        action={<a href={account}>{t('appSignOut.signInAgain')}</a>}
       >
         <OwnReceipts />
       </Doorway>
@@ -19,12 +20,16 @@ export function AppSignOut({ next, proceed }: FlowProps) {
   }
   return (
     <Doorway
-      title="Sign out?"
-      text={`This signs ${next.email ?? 'you'} out in this browser, and out of the apps that it signed in to.`}
-      action={<a href={account}>Stay signed in</a>}
+      title={t('appSignOut.signOut')}
+      text={
+        next.email
+          ? t('appSignOut.signsEmailOutInBrowser', { email: next.email })
+          : t('appSignOut.signsYouOutInBrowser')
+      }
+      action={<a href={account}>{t('appSignOut.staySignedIn')}</a>}
     >
       <ActionButton look="primary" action={() => proceed(next.session_id)}>
-        Sign out
+        {t('common.signOut')}
       </ActionButton>
     </Doorway>
   );

@@ -6,6 +6,7 @@ import { keepTicket } from '../sessions/ticket';
 import { Waiting } from '../sign-in/gate';
 import { Button } from '../ui/button';
 import { Doorway } from '../ui/layout';
+import { t } from '../words/messages';
 import { AppSignIn } from './app-sign-in';
 import { AppSignOut } from './app-sign-out';
 import { type Flow, openFlow } from './flow';
@@ -37,8 +38,10 @@ function Steps({ flow }: { flow: Flow }) {
   if (!next) return <Waiting for={asked} />;
   if (next.step === 'expired') return <Lapsed flow={flow} />;
   if (next.step === 'redirect') {
-    const title = `Returning to ${flow.appName ?? 'the app'}`;
-    return <Doorway title={title} text="If it opens in another window, you can close this one." />;
+    const title = flow.appName
+      ? t('flowPage.returningToApp', { app: flow.appName })
+      : t('flowPage.returningToTheApp');
+    return <Doorway title={title} text={t('flowPage.ifOpensInAnotherWindow')} />;
   }
   const View = flow.kind === 'sign-in' ? AppSignIn : AppSignOut;
   return <View {...{ flow, next, proceed }} />;
@@ -47,18 +50,18 @@ function Steps({ flow }: { flow: Flow }) {
 function Lapsed({ flow }: { flow?: Flow }) {
   return (
     <Doorway
-      title="This request has ended"
-      text="It was finished already, or was left for too long. Start again from the app."
-      action={<a href={toApp('account', '', { flow: '' })}>Go to your account</a>}
+      title={t('flowPage.thisRequestHasEnded')}
+      text={t('flowPage.finishedAlreadyOrLeftForToo')}
+      action={<a href={toApp('account', '', { flow: '' })}>{t('common.goToYourAccount')}</a>}
     >
       {flow?.restartUri && (
         <a className="button primary" href={flow.restartUri}>
-          Back to {flow.appName}
+          {t('common.backToApp', { app: flow.appName })}
         </a>
       )}
       {flow?.errorUri && (
         <Button look="primary" onClick={() => giveUp(flow, 'login_required')}>
-          Back to {flow.appName}
+          {t('common.backToApp', { app: flow.appName })}
         </Button>
       )}
     </Doorway>

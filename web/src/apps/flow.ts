@@ -13,6 +13,8 @@ export interface Flow {
   errorUri?: string;
   restartUri?: string;
   isSilent?: boolean;
+  /** From the app's `ui_locales`, if Latchkey has one of them. */
+  language?: string;
   /** When a tab last opened it. A mailed link opens a second tab, which then takes over. */
   openedAt?: number;
 }

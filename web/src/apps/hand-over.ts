@@ -29,9 +29,11 @@ async function handOver() {
   }
   if (flow.kind === 'sign-out') keepTicket(next?.ticket);
   saveFlow(flow);
-  location.replace(toApp('account', '', { tenant: flow.tenant, flow: flow.id }));
+  location.replace(
+    toApp('account', '', { tenant: flow.tenant, flow: flow.id, ui_locales: flow.language }),
+  );
 }
 
 handOver().catch(() => {
-  document.body.textContent = 'To go on, allow this site to keep cookies and site data.';
+  document.body.textContent = document.body.dataset.needsStorage ?? '';
 });

@@ -41,7 +41,7 @@ function Console({ me: { email, role } }: { me: User }) {
       Account
     </a>
   );
-  return <Shell name="Console" email={email} sections={SECTIONS} link={link} />;
+  return <Shell app="console" name="Console" email={email} sections={SECTIONS} link={link} />;
 }
 
 mount(

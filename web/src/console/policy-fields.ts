@@ -10,6 +10,10 @@ const AUDIENCES = { nobody: 'Nobody', admins: 'Admins', everyone: 'Everyone' };
 
 // prettier-ignore
 export const POLICY_GROUPS: Record<string, PolicyField[]> = {
+  Brand: [
+    { name: 'brand_name', label: 'Brand name', hint: 'On the sign-in and account pages, in mail and in authenticators. Up to 60 characters.' },
+    { name: 'brand_color', label: 'Brand colour', hint: 'Like #0b7a5a. Text in it is made lighter or darker until it is readable.' },
+  ],
   Accounts: [
     { name: 'allow_registration', label: 'Open registration', hint: 'Anyone may create an account.' },
     { name: 'require_verified_email', label: 'Require a confirmed address', hint: 'Nobody signs in until they have followed the link in their mail.' },

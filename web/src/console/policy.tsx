@@ -11,6 +11,7 @@ import { Load } from '../ui/load';
 import { toast } from '../ui/toasts';
 import { count } from '../words/quantities';
 import type { Policy } from './admin-api';
+import { Logo } from './logo';
 import { POLICY_GROUPS, type PolicyField } from './policy-fields';
 
 type Value = Policy[string];
@@ -49,6 +50,7 @@ export function PolicyPage() {
         )
       }
     >
+      <Logo />
       <Load of={policy}>
         {(saved) => {
           // Send only changed fields, so that the others keep following the server's defaults.

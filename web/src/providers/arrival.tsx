@@ -6,6 +6,7 @@ import { withSecondFactor } from '../sign-in/second-steps';
 import { replacingPage } from '../sign-in/steps';
 import { Cancelled } from '../ui/cancelled';
 import { toast } from '../ui/toasts';
+import { t } from '../words/messages';
 import { showFailure } from './leave';
 import { keepPendingLink, linkIdentity } from './pending-link';
 import { type Arrival, takeArrival, type Trip } from './trip';
@@ -32,10 +33,10 @@ async function arrive({ trip, response }: Arrival): Promise<void> {
   if (purpose === 'sign-in') await signIn(trip, providerProof, email);
   else if (purpose === 'link') {
     await linkIdentity(providerProof);
-    toast(`${provider.name} is linked.`);
+    toast(t('arrival.nameIsLinked', { name: provider.name }));
   } else {
     await withSecondFactor((second) => latchkey.sudo({ providerProof, ...second }));
-    toast('Confirmed. You can now carry on.');
+    toast(t('arrival.confirmed'));
   }
 }
 

@@ -1,10 +1,8 @@
 // The script of the page that a provider sends the browser back to. It only returns to the page that
 // began the trip, which has the tenant and any app's request in its address.
 import { toApp } from '../api/addresses';
+import { meta } from '../api/meta';
 import { keepArrival, trips } from './trip';
-
-const meta = (name: string) =>
-  (document.querySelector(`meta[name="${name}"]`) as HTMLMetaElement).content;
 
 try {
   const found = trips.find(new URLSearchParams(location.search).get('state') ?? '');
@@ -14,5 +12,5 @@ try {
   keepArrival({ trip, response: location.search });
   location.replace(trip?.returnTo ?? toApp('account', '', { tenant: meta('tenant'), flow: '' }));
 } catch {
-  document.body.textContent = 'To go on, allow this site to keep cookies and site data.';
+  document.body.textContent = document.body.dataset.needsStorage ?? '';
 }

@@ -4,6 +4,7 @@ import { showStep } from '../sign-in/steps';
 import { Button } from '../ui/button';
 import { Doorway } from '../ui/layout';
 import { explain } from '../words/errors';
+import { t } from '../words/messages';
 import { type ProviderLabel, type Trip, TRIP_MS, trips } from './trip';
 
 interface Redirect {
@@ -28,15 +29,15 @@ export function showFailure(provider: ProviderLabel | undefined, error: unknown)
   const isDown = hasCode(error, 'provider_failed');
   const name = provider?.name;
   const title = !name
-    ? 'This sign-in has ended'
+    ? t('leave.signInEnded')
     : isDown
-      ? `${name} is not working`
-      : `Could not continue with ${name}`;
-  const text = isDown ? 'Try again later, or go back and use another way.' : explain(error);
+      ? t('leave.nameIsNotWorking', { name })
+      : t('leave.couldNotContinueWithName', { name });
+  const text = isDown ? t('leave.tryAgainLaterOrGo') : explain(error);
   return showStep((done) => (
-    <Doorway title={title} text={text} action={isDown && error.message}>
+    <Doorway title={title} text={text} action={isDown && <span lang="en">{error.message}</span>}>
       <Button look="primary" onClick={() => done()}>
-        Go back
+        {t('leave.goBack')}
       </Button>
     </Doorway>
   ));

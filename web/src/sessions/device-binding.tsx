@@ -1,5 +1,6 @@
 import type { Session } from '@latchkey/sdk';
 import { Badge } from '../ui/layout';
+import { t } from '../words/messages';
 
 interface Props {
   session: Pick<Session, 'is_device_bound'>;
@@ -9,11 +10,6 @@ interface Props {
 /** Says that a session is bound to a key. An unbound one shows nothing: its user has no choice. */
 export function DeviceBinding({ session, as }: Props) {
   if (!session.is_device_bound) return null;
-  if (as === 'badge') return <Badge tone="good">Locked to device</Badge>;
-  return (
-    <p>
-      This sign-in is locked to a key that stays on the device. If someone copies it to another
-      device, the copy stops working within minutes.
-    </p>
-  );
+  if (as === 'badge') return <Badge tone="good">{t('deviceBinding.lockedToDevice')}</Badge>;
+  return <p>{t('deviceBinding.signInLockedToKey')}</p>;
 }

@@ -3,6 +3,7 @@ import type { Paged } from '../api/resources';
 import { Row } from '../ui/layout';
 import { Empty, LoadPages } from '../ui/load';
 import { sourceOf, tell } from '../words/events';
+import { t } from '../words/messages';
 import { dateAndTime } from '../words/quantities';
 
 /** One user's events, in plain words. */
@@ -11,7 +12,7 @@ export function History({ of }: { of: Paged<AuditPage> }) {
     <LoadPages
       of={of}
       pick={(page) => page.events}
-      empty={<Empty icon="list" title="Nothing to show" />}
+      empty={<Empty icon="list" title={t('history.nothingToShow')} />}
     >
       {(events) => (
         <ul className="rows compact">

@@ -4,6 +4,8 @@ import useSWR from 'swr';
 import { latchkey } from '../api/latchkey';
 import { Badge, Card, Row } from '../ui/layout';
 import { Ago } from '../ui/time';
+import { rich, t } from '../words/messages';
+import { deviceName } from '../words/names';
 import { keptTicket } from './ticket';
 
 type Receipt = SignOut & { last_failure?: string | null };
@@ -11,15 +13,11 @@ type Tone = ComponentProps<typeof Badge>['tone'];
 
 /** From the most worrying to the least. Each says what is known, and no more. */
 const STATUSES: Record<SignOut['status'], [badge: string, tone: Tone, text: string]> = {
-  failed: ['Failed', 'bad', 'It never confirmed the sign-out, so it may still be signed in.'],
-  retrying: ['Retrying', 'warn', 'It has not confirmed the sign-out yet. We try for a day.'],
-  not_notified: [
-    'Not notified',
-    undefined,
-    'It cannot be told. Its tokens are dead, but its own cookie may live on.',
-  ],
-  blocked: ['Blocked', 'good', 'Its next request from that device is refused.'],
-  acknowledged: ['Acknowledged', 'good', 'It confirmed the sign-out.'],
+  failed: [t('receipts.failed'), 'bad', t('receipts.neverConfirmedSignOutSoMay')],
+  retrying: [t('receipts.retrying'), 'warn', t('receipts.notConfirmedSignOutYet')],
+  not_notified: [t('receipts.notNotified'), undefined, t('receipts.itCannotBeTold')],
+  blocked: [t('receipts.blocked'), 'good', t('receipts.itsNextRequestFromDevice')],
+  acknowledged: [t('receipts.acknowledged'), 'good', t('receipts.confirmedSignOut')],
 };
 
 /**
@@ -48,9 +46,9 @@ export function useReceipts(path: string) {
 /** Shows nothing until there is a receipt. */
 export function ReceiptsCard({ page }: { page: SignOutPage | undefined }) {
   if (!page?.sign_outs.length) return null;
-  const text = page.next_cursor ? 'The latest sign-outs.' : 'The sign-outs of the last week.';
+  const text = page.next_cursor ? t('receipts.theLatestSignOuts') : t('receipts.signOutsLastWeek');
   return (
-    <Card title="Signed-out apps" text={text}>
+    <Card title={t('receipts.signedOutApps')} text={text}>
       <ul className="rows compact" aria-live="polite">
         {onePerApp(page.sign_outs).map((receipt) => (
           <ReceiptRow key={receipt.session_id} receipt={receipt} />
@@ -73,7 +71,7 @@ export function OwnReceipts() {
   );
   if (!data?.sign_outs.length) return null;
   return (
-    <section className="own-receipts" aria-label="Signed-out apps">
+    <section className="own-receipts" aria-label={t('receipts.signedOutApps')}>
       <ul className="rows compact" aria-live="polite">
         {onePerApp(data.sign_outs).map((receipt) => (
           <ReceiptRow key={receipt.session_id} receipt={receipt} />
@@ -85,7 +83,8 @@ export function OwnReceipts() {
 
 function ReceiptRow({ receipt }: { receipt: Receipt }) {
   const [badge, tone, text] = STATUSES[receipt.status];
-  const device = receipt.device_name?.trim() || receipt.device_info;
+  const device =
+    receipt.device_name?.trim() || (receipt.device_info && deviceName(receipt.device_info));
   return (
     <Row
       icon="box"
@@ -94,11 +93,13 @@ function ReceiptRow({ receipt }: { receipt: Receipt }) {
       text={
         <>
           {text}
-          {receipt.last_failure && ` At the last try, ${receipt.last_failure}.`}
+          {receipt.last_failure && (
+            <span lang="en">{` At the last try, ${receipt.last_failure}.`}</span>
+          )}
           <span className="parts">
             {device && <bdi>{device}</bdi>}
             <span>
-              Signed out <Ago time={receipt.signed_out_at} />
+              {rich('receipts.signedOutAgo', { ago: <Ago time={receipt.signed_out_at} /> })}
             </span>
           </span>
         </>

@@ -1,6 +1,7 @@
 import type { Session, SessionApp } from '@latchkey/sdk';
 import { ConfirmButton } from '../ui/dialogs';
 import { Icon } from '../ui/icon';
+import { t } from '../words/messages';
 
 interface Props {
   apps: SessionApp[];
@@ -13,20 +14,20 @@ export function SessionApps({ apps, device, onSignOut }: Props) {
   const distinct = [...new Map(apps.map((app) => [app.client_id, app])).values()];
   if (distinct.length === 0) return null;
   return (
-    <ul className="row-apps" aria-label={`Apps on ${device}`}>
+    <ul className="row-apps" aria-label={t('sessionApps.appsOnDevice', { device })}>
       {distinct.map((app) => (
         <li key={app.client_id}>
           <Icon name="box" />
           <bdi>{app.name}</bdi>
           <ConfirmButton
             look="quiet"
-            aria-label={`Sign out ${app.name} on ${device}`}
-            question={`Sign out of ${app.name}?`}
-            text="The device and its other apps stay signed in."
-            verb="Sign out"
+            aria-label={t('sessionApps.signOutNameOnDevice', { name: app.name, device })}
+            question={t('sessionApps.signOutOfName', { name: app.name })}
+            text={t('sessionApps.deviceAndItsOtherApps')}
+            verb={t('common.signOut')}
             onConfirm={() => onSignOut(app)}
           >
-            Sign out
+            {t('common.signOut')}
           </ConfirmButton>
         </li>
       ))}

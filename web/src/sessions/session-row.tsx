@@ -3,6 +3,8 @@ import { type ReactNode, useId, useState } from 'react';
 import { Icon } from '../ui/icon';
 import { Badge, Facts, Row } from '../ui/layout';
 import { Ago } from '../ui/time';
+import { rich, t } from '../words/messages';
+import { deviceName, placeName } from '../words/names';
 import { dateAndTime } from '../words/quantities';
 import { DeviceBinding } from './device-binding';
 import { SessionApps } from './session-apps';
@@ -17,16 +19,16 @@ interface Props {
 }
 
 export function nameOf(device: Pick<Session, 'device_name' | 'device_info'>): string {
-  return device.device_name?.trim() || device.device_info;
+  return device.device_name?.trim() || deviceName(device.device_info);
 }
 
 const METHODS: Record<SignInMethod, string> = {
-  password: 'Password',
-  passkey: 'Passkey',
-  provider: 'Provider',
-  link: 'Single-use link',
-  totp: 'authenticator app',
-  recovery_code: 'recovery code',
+  password: t('common.password'),
+  passkey: t('sessionRow.passkey'),
+  provider: t('sessionRow.provider'),
+  link: t('sessionRow.singleUseLink'),
+  totp: t('sessionRow.authenticatorApp'),
+  recovery_code: t('sessionRow.recoveryCode'),
 };
 
 /** Empty for a session that an application opened. */
@@ -40,6 +42,7 @@ export function SessionRow({ session, action, onSignOutApp, facts, children }: P
   const [isOpen, setOpen] = useState(false);
   const detailsId = useId();
   const name = nameOf(session);
+  const detected = deviceName(session.device_info);
   return (
     <Row
       icon={session.device_type}
@@ -47,17 +50,21 @@ export function SessionRow({ session, action, onSignOutApp, facts, children }: P
       title={name}
       badges={
         <>
-          {session.is_current && <Badge tone="accent">This device</Badge>}
-          {session.is_trusted && <Badge tone="good">Trusted</Badge>}
+          {session.is_current && <Badge tone="accent">{t('common.thisDevice')}</Badge>}
+          {session.is_trusted && <Badge tone="good">{t('sessionRow.trusted')}</Badge>}
           <DeviceBinding session={session} as="badge" />
         </>
       }
       text={
         <span className="parts">
-          {name !== session.device_info && <span>{session.device_info}</span>}
-          <span>{session.location}</span>
+          {name !== detected && <span>{detected}</span>}
+          <span>{placeName(session)}</span>
           {methodsOf(session) && <span>{methodsOf(session)}</span>}
-          <span>Active {session.is_current ? 'now' : <Ago time={session.last_activity} />}</span>
+          <span>
+            {session.is_current
+              ? t('sessionRow.activeNow')
+              : rich('sessionRow.activeAgo', { ago: <Ago time={session.last_activity} /> })}
+          </span>
         </span>
       }
       action={action}
@@ -65,7 +72,7 @@ export function SessionRow({ session, action, onSignOutApp, facts, children }: P
       <button
         type="button"
         className="button quiet disclosure"
-        aria-label={`Details of ${name}`}
+        aria-label={t('sessionRow.detailsOfName', { name })}
         aria-expanded={isOpen}
         aria-controls={detailsId}
         onClick={() => setOpen(!isOpen)}
@@ -76,9 +83,9 @@ export function SessionRow({ session, action, onSignOutApp, facts, children }: P
       <div id={detailsId} className="row-details" hidden={!isOpen}>
         <Facts
           of={{
-            'IP address': session.ip_address,
-            'Signed in': dateAndTime(session.created_at),
-            'Ends by': dateAndTime(session.expires_at),
+            [t('sessionRow.ipAddress')]: session.ip_address,
+            [t('common.signedIn')]: dateAndTime(session.created_at),
+            [t('sessionRow.endsBy')]: dateAndTime(session.expires_at),
             ...facts,
           }}
         />

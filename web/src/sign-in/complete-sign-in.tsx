@@ -6,6 +6,8 @@ import { Button } from '../ui/button';
 import { Doorway } from '../ui/layout';
 import { toast } from '../ui/toasts';
 import { explain } from '../words/errors';
+import { saveEarlierChoice } from '../words/language-choice';
+import { t } from '../words/messages';
 import { withSecondFactor } from './second-steps';
 import { showStep } from './steps';
 
@@ -17,18 +19,18 @@ export const completeSignIn: SignInAction = async (proof) => {
     (second) => latchkey.signIn({ ...proof, ...second }),
     'email' in proof ? proof.email : undefined,
   );
-  await Promise.all([codes && showRecoveryCodes(codes), finishPendingLink()]);
+  await Promise.all([codes && showRecoveryCodes(codes), finishPendingLink(), saveEarlierChoice()]);
 };
 
 function showRecoveryCodes(codes: string[]): Promise<void> {
   return showStep((done) => (
     <Doorway
-      title="Save your recovery codes"
-      text="If you lose your phone, each of these signs you in once. They are shown only now."
+      title={t('common.saveYourRecoveryCodes')}
+      text={t('completeSignIn.ifYouLosePhoneEach')}
     >
       <RecoveryCodeList codes={codes} />
       <Button look="primary" onClick={() => done()}>
-        I have saved them
+        {t('common.iHaveSavedThem')}
       </Button>
     </Doorway>
   ));
@@ -41,12 +43,9 @@ async function finishPendingLink(): Promise<void> {
   const { name } = link.provider;
   try {
     await linkIdentity(link.proof);
-    toast(`${name} is linked. From now on you can continue with it.`);
+    toast(t('completeSignIn.nameIsLinked', { name }));
   } catch (error) {
     const isRepeatable = hasCode(error, 'sudo_required', 'request_expired');
-    toast(
-      isRepeatable ? `${name} was not linked. You can link it under Security.` : explain(error),
-      'bad',
-    );
+    toast(isRepeatable ? t('completeSignIn.nameWasNotLinked', { name }) : explain(error), 'bad');
   }
 }

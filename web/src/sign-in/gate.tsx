@@ -8,6 +8,7 @@ import { keepTicket } from '../sessions/ticket';
 import { Dialogs } from '../ui/dialogs';
 import { Doorway } from '../ui/layout';
 import { Failure } from '../ui/load';
+import { t } from '../words/messages';
 
 interface Props {
   /** `reason` is why nobody is signed in. */
@@ -46,7 +47,7 @@ function Inside({ children }: Pick<Props, 'children'>) {
 export function Splash() {
   return (
     <main className="splash">
-      <div className="spinner" role="status" aria-label="Loading" />
+      <div className="spinner" role="status" aria-label={t('common.loading')} />
     </main>
   );
 }
@@ -55,10 +56,10 @@ export function Waiting({ for: resource }: { for: Resource<unknown> }) {
   if (!resource.error) return <Splash />;
   if (hasCode(resource.error, 'origin_not_allowed')) return <WrongAddress />;
   if (hasCode(resource.error, 'tenant_not_found', 'validation_failed')) {
-    return <Doorway title="No such tenant" text="Check the link that brought you here." />;
+    return <Doorway title={t('gate.noSuchTenant')} text={t('gate.checkLinkBroughtYouHere')} />;
   }
   return (
-    <Doorway title="Your account">
+    <Doorway title={t('gate.yourAccount')}>
       <Failure of={resource} />
     </Doorway>
   );
@@ -67,12 +68,12 @@ export function Waiting({ for: resource }: { for: Resource<unknown> }) {
 function WrongAddress() {
   return (
     <Doorway
-      title="This page has another address"
-      text={`Signing in works only at ${PUBLIC_URL.origin}.`}
-      action="If this is the right address, whoever runs the server must set PUBLIC_URL to it."
+      title={t('gate.pageAnotherAddress')}
+      text={t('gate.signingInWorksOnlyAtAddress', { address: PUBLIC_URL.origin })}
+      action={t('gate.ifRightAddressWhoeverRuns')}
     >
       <a className="button primary" href={PUBLIC_URL.origin + location.pathname + location.search}>
-        Go there
+        {t('gate.goThere')}
       </a>
     </Doorway>
   );

@@ -6,6 +6,7 @@ import { Button } from '../ui/button';
 import { Icon } from '../ui/icon';
 import { Notice } from '../ui/notice';
 import { explain } from '../words/errors';
+import { t } from '../words/messages';
 
 export interface SudoOptions {
   password: boolean;
@@ -38,18 +39,18 @@ export function OtherProofs(props: {
       {options.passkey && latchkey.passkeys.isSupported && (
         <Button onClick={run(() => latchkey.sudoWithPasskey().then(onGranted))}>
           <Icon name="key" />
-          Use a passkey
+          {t('common.useAPasskey')}
         </Button>
       )}
       {options.providers.map((provider) => (
         <Button key={provider.id} onClick={run(() => leaveFor(provider, 'sudo'))}>
-          Continue with {provider.name}
+          {t('common.continueWithName', { name: provider.name })}
         </Button>
       ))}
-      {options.link && !isMailed && <Button onClick={run(mailLink)}>Mail me a link</Button>}
-      {isMailed && (
-        <Notice>Open the link that we mailed you in this browser, then try again.</Notice>
+      {options.link && !isMailed && (
+        <Button onClick={run(mailLink)}>{t('otherProofs.mailMeALink')}</Button>
       )}
+      {isMailed && <Notice>{t('otherProofs.openLinkWeMailedYouInBrowser')}</Notice>}
       {failure && <Notice tone="bad">{failure}</Notice>}
     </>
   );

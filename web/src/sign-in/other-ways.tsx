@@ -8,6 +8,7 @@ import { ActionButton } from '../ui/button';
 import { Icon } from '../ui/icon';
 import { toast } from '../ui/toasts';
 import { explain } from '../words/errors';
+import { t } from '../words/messages';
 import type { SignInAction } from './complete-sign-in';
 
 export function offersPasskeys(rules: SignInRules | undefined): boolean {
@@ -22,7 +23,7 @@ export function ProviderButtons({ providers }: { providers: ProviderLabel[] }) {
         leaveFor(provider, 'sign-in').catch((error: unknown) => showFailure(provider, error))
       }
     >
-      Continue with {provider.name}
+      {t('common.continueWithName', { name: provider.name })}
     </ActionButton>
   ));
 }
@@ -57,7 +58,7 @@ export function PasskeyButton({ signIn, autofill }: { signIn: SignInAction; auto
   return (
     <ActionButton action={ask}>
       <Icon name="key" />
-      Sign in with a passkey
+      {t('otherWays.signInWithPasskey')}
     </ActionButton>
   );
 }

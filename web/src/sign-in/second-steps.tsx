@@ -7,6 +7,7 @@ import { CodeField, HiddenUsername } from '../ui/fields';
 import { Form, Submit } from '../ui/form';
 import { Doorway } from '../ui/layout';
 import { Notice } from '../ui/notice';
+import { t } from '../words/messages';
 import { showStep } from './steps';
 
 const NEEDS = ['mfa_required', 'passkey_required', 'enrolment_required'];
@@ -52,28 +53,28 @@ function CodeStep({ email, submit, back }: StepProps) {
   const [isRecovering, setRecovering] = useState(false);
   return (
     <Doorway
-      title="Two-step sign-in"
+      title={t('common.twoStepSignIn')}
       text={
         isRecovering
-          ? 'Enter one of the recovery codes that you saved. Each works once.'
-          : 'Enter the six-digit code from your authenticator app.'
+          ? t('secondSteps.enterOneRecoveryCodesYouSaved')
+          : t('secondSteps.enterSixDigitCodeFromAuthenticator')
       }
     >
       <Form key={String(isRecovering)} onSubmit={(read) => submit({ code: read('code') })}>
         <HiddenUsername email={email} />
         <CodeField
           autoFocus
-          label={isRecovering ? 'Recovery code' : 'Code'}
+          label={isRecovering ? t('secondSteps.recoveryCode') : t('common.code')}
           inputMode={isRecovering ? 'text' : 'numeric'}
         />
-        <Submit>Continue</Submit>
+        <Submit>{t('common.continue')}</Submit>
       </Form>
       <p className="links">
         <Button look="quiet" onClick={() => setRecovering(!isRecovering)}>
-          {isRecovering ? 'Use the app' : 'Use a recovery code'}
+          {isRecovering ? t('secondSteps.useTheApp') : t('secondSteps.useARecoveryCode')}
         </Button>
         <Button look="quiet" onClick={back}>
-          Back
+          {t('secondSteps.back')}
         </Button>
       </p>
     </Doorway>
@@ -82,15 +83,12 @@ function CodeStep({ email, submit, back }: StepProps) {
 
 function PasskeyStep({ submit, back }: StepProps) {
   return (
-    <Doorway
-      title="Use your passkey"
-      text="This account needs its passkey. If you have lost it, ask an administrator."
-    >
+    <Doorway title={t('secondSteps.useYourPasskey')} text={t('secondSteps.accountNeedsItsPasskey')}>
       <ActionButton
         look="primary"
         action={async () => submit({ passkey: await latchkey.passkeys.choose() })}
       >
-        Use a passkey
+        {t('common.useAPasskey')}
       </ActionButton>
       <BackLink onClick={back} />
     </Doorway>
@@ -104,13 +102,10 @@ function EnrolmentStep({ need, submit, back }: StepProps) {
 
   if (totp && isUsingApp) {
     return (
-      <Doorway
-        title="Set up two-step sign-in"
-        text="It is required here. Scan this with an authenticator app, then enter the code that it shows."
-      >
+      <Doorway title={t('common.setUpTwoStepSign')} text={t('secondSteps.itIsRequiredHere')}>
         <Form onSubmit={(read) => submit({ enrolment: { token, code: read('code') } })}>
           <AuthenticatorSetUp {...totp} />
-          <Submit>Turn on and sign in</Submit>
+          <Submit>{t('secondSteps.turnOnAndSignIn')}</Submit>
         </Form>
         <BackLink onClick={options ? () => setUsingApp(false) : back} />
       </Doorway>
@@ -118,8 +113,12 @@ function EnrolmentStep({ need, submit, back }: StepProps) {
   }
   return (
     <Doorway
-      title="Protect your account"
-      text={`Signing in here takes ${totp ? 'a passkey or an authenticator app' : 'a passkey'}. Set one up to carry on.`}
+      title={t('secondSteps.protectYourAccount')}
+      text={
+        totp
+          ? t('secondSteps.signingInHereTakesPasskey')
+          : t('secondSteps.signingInHereTakesPasskeySet')
+      }
     >
       {options ? (
         <ActionButton
@@ -128,14 +127,14 @@ function EnrolmentStep({ need, submit, back }: StepProps) {
             submit({ enrolment: { token, passkey: await latchkey.passkeys.create(options) } })
           }
         >
-          Add a passkey
+          {t('common.addAPasskey')}
         </ActionButton>
       ) : (
-        <Notice tone="warn">
-          Passkeys do not work here. Try another browser, or ask an administrator.
-        </Notice>
+        <Notice tone="warn">{t('common.passkeysDoNotWorkHere')}</Notice>
       )}
-      {totp && <Button onClick={() => setUsingApp(true)}>Use an authenticator app</Button>}
+      {totp && (
+        <Button onClick={() => setUsingApp(true)}>{t('secondSteps.useAnAuthenticatorApp')}</Button>
+      )}
       <BackLink onClick={back} />
     </Doorway>
   );
@@ -145,7 +144,7 @@ function BackLink({ onClick }: { onClick: () => void }) {
   return (
     <p className="links">
       <Button look="quiet" onClick={onClick}>
-        Back
+        {t('secondSteps.back')}
       </Button>
     </p>
   );

@@ -6,8 +6,10 @@ import { OwnReceipts } from '../sessions/receipts';
 import { Button } from '../ui/button';
 import { EmailField, PasswordField } from '../ui/fields';
 import { Form, Submit } from '../ui/form';
+import { LanguagePicker } from '../ui/language-picker';
 import { Doorway } from '../ui/layout';
 import { Notice } from '../ui/notice';
+import { t } from '../words/messages';
 import { completeSignIn, type SignInAction } from './complete-sign-in';
 import { offersPasskeys, PasskeyButton, ProviderButtons } from './other-ways';
 
@@ -24,15 +26,13 @@ interface Props {
 }
 
 const REASONS: Record<string, string> = {
-  session_revoked: 'This device was signed out. Sign in again to carry on.',
-  session_expired: 'Your session has expired. Sign in again to carry on.',
-  refresh_token_reused:
-    'This device was signed out, because its session may have been copied. Sign in again.',
-  binding_mismatch:
-    'This device was signed out, because its browser or network changed. Sign in again.',
+  session_revoked: t('signIn.deviceSignedOut'),
+  session_expired: t('signIn.yourSessionHasExpired'),
+  refresh_token_reused: t('signIn.deviceSignedOutBecauseIts'),
+  binding_mismatch: t('signIn.deviceSignedOutBecauseItsBrowser'),
 };
 
-export function SignIn({ title = 'Sign in', signIn = completeSignIn, ...props }: Props) {
+export function SignIn({ title = t('common.signIn'), signIn = completeSignIn, ...props }: Props) {
   const { data: rules } = useSignInRules();
   const link = usePendingLink();
   const email = link?.email ?? props.email;
@@ -40,11 +40,10 @@ export function SignIn({ title = 'Sign in', signIn = completeSignIn, ...props }:
   const providers = rules?.providers.filter(({ id }) => id !== link?.provider.id) ?? [];
 
   return (
-    <Doorway title={title} text={props.text} action={props.aside}>
+    <Doorway title={title} text={props.text} action={props.aside} footer={<LanguagePicker />}>
       {link ? (
         <Notice>
-          {link.email} already has an account. Sign in to it once, and {link.provider.name} will be
-          linked to it.
+          {t('signIn.emailAlreadyAccount', { email: link.email, name: link.provider.name })}
         </Notice>
       ) : (
         REASONS[props.reason] && <Notice>{REASONS[props.reason]}</Notice>
@@ -57,7 +56,7 @@ export function SignIn({ title = 'Sign in', signIn = completeSignIn, ...props }:
         >
           <EmailField autoFocus={!email} defaultValue={email} autoComplete="username webauthn" />
           <PasswordField autoFocus={Boolean(email)} />
-          <Submit>Sign in</Submit>
+          <Submit>{t('common.signIn')}</Submit>
         </Form>
       )}
       <div className="other-ways">
@@ -71,14 +70,16 @@ export function SignIn({ title = 'Sign in', signIn = completeSignIn, ...props }:
       <p className="links">
         {link && (
           <Button look="quiet" onClick={() => dropPendingLink()}>
-            Don’t link
+            {t('signIn.dontLink')}
           </Button>
         )}
         <a href={toApp('account', '/forgot-password')}>
-          {hasPasswords ? 'Forgot your password?' : 'Can’t sign in?'}
+          {hasPasswords ? t('signIn.forgotYourPassword') : t('signIn.cantSignIn')}
         </a>
         {rules?.require_verified_email && (
-          <a href={toApp('account', '/resend-confirmation')}>Address not confirmed yet?</a>
+          <a href={toApp('account', '/resend-confirmation')}>
+            {t('signIn.addressNotConfirmedYet')}
+          </a>
         )}
       </p>
     </Doorway>

@@ -4,9 +4,10 @@ import { useMe } from '../api/resources';
 import { Cancelled } from '../ui/cancelled';
 import { FormDialog, MessageDialog, openDialog, useCloseDialog } from '../ui/dialogs';
 import { CodeField, HiddenUsername, PasswordField } from '../ui/fields';
+import { t } from '../words/messages';
 import { OtherProofs, type SudoOptions } from './other-proofs';
 
-const TITLE = 'Confirm that it’s you';
+const TITLE = t('common.confirmThatItsYou');
 
 /** Tries `action`. If the server wants proof of who this is, asks for it and carries on. */
 export async function withSudo<T>(action: () => Promise<T>): Promise<T> {
@@ -51,7 +52,12 @@ function SudoPrompt({ options, onGranted }: { options: SudoOptions; onGranted: (
   );
   if (!options.password) {
     return (
-      <MessageDialog title={TITLE} text="This is a sensitive action." verb="Cancel" look="plain">
+      <MessageDialog
+        title={TITLE}
+        text={t('sudo.sensitiveAction')}
+        verb={t('common.cancel')}
+        look="plain"
+      >
         {others}
       </MessageDialog>
     );
@@ -59,13 +65,13 @@ function SudoPrompt({ options, onGranted }: { options: SudoOptions; onGranted: (
   return (
     <FormDialog
       title={TITLE}
-      text="This is a sensitive action, so we ask for your password again."
-      verb="Confirm"
+      text={t('sudo.sensitiveActionSoWeAsk')}
+      verb={t('common.confirm')}
       onSubmit={(read) => prove(read('password'), read('code'))}
     >
       <HiddenUsername email={me?.email} />
       <PasswordField />
-      {me?.mfa_enabled && <CodeField hint="From your authenticator app, or a recovery code." />}
+      {me?.mfa_enabled && <CodeField hint={t('sudo.fromAuthenticatorAppOrRecovery')} />}
       {others}
     </FormDialog>
   );

@@ -1,3 +1,4 @@
+import { t } from '../words/messages';
 import { calendarDay, number } from '../words/quantities';
 
 interface DayChartProps {
@@ -30,7 +31,7 @@ export function DayChart({ name, days, tone = 'accent' }: DayChartProps) {
       </div>
       <div className="unseen">
         <table>
-          <caption>{name} by day</caption>
+          <caption>{t('charts.nameByDay', { name })}</caption>
           <tbody>
             {days.map(({ date, count }) => (
               <tr key={date}>
@@ -73,13 +74,13 @@ export function Ranking({ title, items }: { title: string; items: [string, numbe
 export function PeriodPicker(props: { days: string; onChange: (days: string) => void }) {
   return (
     <select
-      aria-label="Period"
+      aria-label={t('charts.period')}
       value={props.days}
       onChange={(event) => props.onChange(event.target.value)}
     >
       {['7', '30', '90'].map((days) => (
         <option key={days} value={days}>
-          Last {days} days
+          {t('charts.lastDaysDays', { days })}
         </option>
       ))}
     </select>

@@ -1,4 +1,5 @@
 import { Component, type ReactNode } from 'react';
+import { t } from '../words/messages';
 import { Button } from './button';
 import { Doorway } from './layout';
 
@@ -13,8 +14,8 @@ export class CrashGuard extends Component<{ children: ReactNode }> {
   override render() {
     if (!this.state.hasCrashed) return this.props.children;
     return (
-      <Doorway title="Something went wrong" text="This page could not be shown.">
-        <Button onClick={() => location.reload()}>Reload</Button>
+      <Doorway title={t('crashGuard.somethingWentWrong')} text={t('crashGuard.pageCouldNotShown')}>
+        <Button onClick={() => location.reload()}>{t('crashGuard.reload')}</Button>
       </Doorway>
     );
   }

@@ -1,4 +1,5 @@
 import { createContext, type ReactNode, use, useEffect, useId, useRef } from 'react';
+import { t } from '../words/messages';
 import { Button, type ButtonProps } from './button';
 import { Form, type Read, Submit } from './form';
 import { createList } from './store';
@@ -89,7 +90,7 @@ export function FormDialog({ verb, look = 'primary', onSubmit, ...words }: FormD
     <Form onSubmit={(read) => onSubmit(read).then(close)}>
       <Heading {...words} />
       {words.children}
-      <Submit look={look} beside={<Button onClick={close}>Cancel</Button>}>
+      <Submit look={look} beside={<Button onClick={close}>{t('common.cancel')}</Button>}>
         {verb}
       </Submit>
     </Form>
@@ -97,7 +98,7 @@ export function FormDialog({ verb, look = 'primary', onSubmit, ...words }: FormD
 }
 
 export function MessageDialog({
-  verb = 'Done',
+  verb = t('dialogs.done'),
   look = 'primary',
   ...words
 }: Words & Partial<Pick<FormDialogProps, 'verb' | 'look'>>) {

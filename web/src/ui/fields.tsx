@@ -1,4 +1,5 @@
 import { type ComponentProps, useState } from 'react';
+import { t } from '../words/messages';
 import { Labelled, type Labelling } from './form';
 
 type InputProps = Labelling & ComponentProps<'input'>;
@@ -18,7 +19,7 @@ export function EmailField(props: Partial<InputProps>) {
   return (
     <TextField
       name="email"
-      label="E-mail address"
+      label={t('common.emailAddress')}
       inputMode="email"
       autoComplete="username"
       {...props}
@@ -27,7 +28,15 @@ export function EmailField(props: Partial<InputProps>) {
 }
 
 export function NameField(props: Partial<InputProps>) {
-  return <TextField name="name" label="Name" required={false} autoCapitalize="words" {...props} />;
+  return (
+    <TextField
+      name="name"
+      label={t('common.name')}
+      required={false}
+      autoCapitalize="words"
+      {...props}
+    />
+  );
 }
 
 /** Read it with `listIn`. */
@@ -67,12 +76,12 @@ export function HiddenUsername({ email }: { email: string | undefined }) {
 }
 
 export function CodeField(props: Partial<InputProps>) {
-  return <TextField name="code" label="Code" autoComplete="one-time-code" {...props} />;
+  return <TextField name="code" label={t('common.code')} autoComplete="one-time-code" {...props} />;
 }
 
 export function PasswordField({
   name = 'password',
-  label = 'Password',
+  label = t('common.password'),
   hint,
   ...input
 }: Partial<InputProps>) {
@@ -90,7 +99,7 @@ export function PasswordField({
             {...input}
           />
           <button type="button" aria-controls={control.id} onClick={() => setShown(!isShown)}>
-            {isShown ? 'Hide' : 'Show'}
+            {isShown ? t('fields.hide') : t('common.show')}
           </button>
         </div>
       )}
@@ -99,13 +108,16 @@ export function PasswordField({
 }
 
 export function NewPasswordField({ least, ...props }: Partial<InputProps> & { least?: number }) {
-  const length = least ? `At least ${least} characters. ` : '';
   return (
     <PasswordField
       name="new_password"
-      label="New password"
+      label={t('fields.newPassword')}
       autoComplete="new-password"
-      hint={`${length}A few unrelated words work well.`}
+      hint={
+        least
+          ? t('fields.atLeastLeastCharacters', { least })
+          : t('fields.fewUnrelatedWordsWorkWell')
+      }
       {...props}
     />
   );

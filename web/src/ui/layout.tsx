@@ -1,7 +1,13 @@
 import { type ReactNode, useEffect, useId, useRef } from 'react';
 import { TENANT } from '../api/addresses';
+import { meta } from '../api/meta';
+import { rich } from '../words/messages';
 import { Icon, type IconName } from './icon';
 import logo from './logo.svg';
+
+/** The tenant's own, where it has them. */
+const BRAND = { name: meta('brand-name'), logo: meta('brand-logo') };
+const NAME = BRAND.name || 'Latchkey';
 
 interface Titled {
   title: string;
@@ -13,9 +19,13 @@ interface Titled {
 export function Brand() {
   return (
     <span className="brand">
-      <img src={logo} alt="" width="26" height="26" />
-      <span className="brand-name">Latchkey</span>
-      {TENANT !== 'default' && <Badge>{TENANT}</Badge>}
+      {BRAND.logo ? (
+        <img src={BRAND.logo} alt="" className="brand-logo" />
+      ) : (
+        !BRAND.name && <img src={logo} alt="" width="26" height="26" />
+      )}
+      <bdi className="brand-name">{NAME}</bdi>
+      {TENANT !== 'default' && !BRAND.name && <Badge>{TENANT}</Badge>}
     </span>
   );
 }
@@ -24,7 +34,7 @@ export function Brand() {
 function Title({ children }: { children: string }) {
   const heading = useRef<HTMLHeadingElement>(null);
   useEffect(() => {
-    document.title = `${children} · Latchkey`;
+    document.title = `${children} · ${NAME}`;
     scrollTo(0, 0);
     if (!(document.activeElement instanceof HTMLInputElement)) heading.current?.focus();
   }, [children]);
@@ -51,7 +61,13 @@ export function Page({ title, text, action, children }: Titled) {
 }
 
 /** A page that is one card in the middle, for someone who is not signed in. */
-export function Doorway({ title, text, action, children }: Titled) {
+export function Doorway({
+  title,
+  text,
+  action,
+  footer,
+  children,
+}: Titled & { footer?: ReactNode }) {
   return (
     <main className="doorway">
       <Brand />
@@ -63,6 +79,7 @@ export function Doorway({ title, text, action, children }: Titled) {
         {children}
       </div>
       {action && <p className="aside">{action}</p>}
+      {footer}
     </main>
   );
 }
@@ -132,22 +149,26 @@ export function Facts({ of }: { of: Record<string, ReactNode> }) {
 }
 
 /** The server adds this meta tag when the city data is DB-IP's. */
-const USES_DB_IP = document.querySelector('meta[name="city-data"][content="db-ip"]') !== null;
+const USES_DB_IP = meta('city-data') === 'db-ip';
 
 /** The attribution that the location data's licences require wherever places are shown. */
 export function PlaceCredit() {
   return (
     <p className="credit">
-      Places are estimated from IP addresses.{' '}
-      {USES_DB_IP ? (
-        <>
-          <a href="https://db-ip.com">IP Geolocation by DB-IP</a> and country data by{' '}
-        </>
-      ) : (
-        'Country data by '
+      {rich(
+        USES_DB_IP
+          ? 'layout.placesEstimatedFromIpAddresses'
+          : 'layout.placesEstimatedFromIpAddressesCountry',
+        {
+          cities: (
+            <a href="https://db-ip.com" lang="en">
+              IP Geolocation by DB-IP
+            </a>
+          ),
+          countries: <a href="https://www.nro.net/">nro.net</a>,
+          licence: <a href="https://creativecommons.org/licenses/by/4.0/">CC BY 4.0</a>,
+        },
       )}
-      <a href="https://www.nro.net/">nro.net</a>, under{' '}
-      <a href="https://creativecommons.org/licenses/by/4.0/">CC BY 4.0</a>.
     </p>
   );
 }

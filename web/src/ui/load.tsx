@@ -2,6 +2,7 @@ import { hasCode } from '@latchkey/sdk';
 import type { ReactNode } from 'react';
 import { PASSING, type Paged, type Resource } from '../api/resources';
 import { explain } from '../words/errors';
+import { t } from '../words/messages';
 import { span } from '../words/quantities';
 import { Button } from './button';
 import { Icon, type IconName } from './icon';
@@ -20,7 +21,7 @@ export function Load<T>({ of: resource, children }: LoadProps<T>) {
     <>
       {error !== undefined && (
         <div className="inset">
-          <Notice tone="warn">This may be out of date. {outlook(error)}</Notice>
+          <Notice tone="warn">{t('load.mayOutDate', { reason: outlook(error) })}</Notice>
         </div>
       )}
       {children(data)}
@@ -47,7 +48,7 @@ export function LoadPages<Page, Item>({ of, pick, empty, children }: LoadPagesPr
             {of.loadMore && (
               <div className="card-foot centred">
                 <Button isBusy={of.isLoadingMore} onClick={of.loadMore}>
-                  Show more
+                  {t('load.showMore')}
                 </Button>
               </div>
             )}
@@ -75,12 +76,12 @@ export function Failure({ of: { error, isValidating, mutate } }: { of: Resource<
   return (
     <Empty
       icon={isLimited ? 'clock' : 'warning'}
-      title={isLimited ? 'One moment' : 'This could not be loaded'}
+      title={isLimited ? t('load.oneMoment') : t('load.couldNotLoaded')}
     >
       <p role="alert">{outlook(error)}</p>
       {!isLimited && (
         <Button isBusy={isValidating} onClick={() => void mutate()}>
-          Try again
+          {t('load.tryAgain')}
         </Button>
       )}
     </Empty>
@@ -89,14 +90,14 @@ export function Failure({ of: { error, isValidating, mutate } }: { of: Resource<
 
 function outlook(error: unknown): string {
   if (!hasCode(error, ...PASSING)) return explain(error);
-  if (error.code !== 'rate_limited') return 'The server is not answering. We will keep trying.';
+  if (error.code !== 'rate_limited') return t('load.serverNotAnswering');
   const wait = span(error.retryAfter ?? 60, Math.ceil);
-  return `There were too many requests. It will load by itself within ${wait}.`;
+  return t('load.thereTooManyRequests', { wait });
 }
 
 function Skeleton() {
   return (
-    <div className="skeleton" role="status" aria-label="Loading">
+    <div className="skeleton" role="status" aria-label={t('common.loading')}>
       <div />
       <div />
       <div />

@@ -1,8 +1,9 @@
 import type { ComponentType, ReactNode } from 'react';
 import { Link, Redirect, useLocation } from 'wouter';
-import { to } from '../api/addresses';
+import { type App, to } from '../api/addresses';
 import { latchkey } from '../api/latchkey';
 import { withReceipts } from '../sessions/own-sign-out';
+import { t } from '../words/messages';
 import { ActionButton } from './button';
 import { Icon, type IconName } from './icon';
 import { Brand } from './layout';
@@ -15,27 +16,29 @@ export interface Section {
 }
 
 interface Props {
+  app: App;
   name: string;
   email: string;
   sections: Section[];
   /** A link to the other app. */
   link?: ReactNode;
+  footer?: ReactNode;
 }
 
 /** The layout, navigation and routing for signed-in pages. */
-export function Shell({ name, email, sections, link }: Props) {
+export function Shell({ app, name, email, sections, link, footer }: Props) {
   const [path] = useLocation();
   const current = sections.find((section) => section.path === path);
   if (!current) return <Redirect to={to('/')} replace />;
   return (
-    <div className={`shell ${name.toLowerCase()}`}>
+    <div className={`shell ${app}`}>
       <header>
         <div>
           <Brand />
           <span className="who">{email}</span>
           {link}
           <ActionButton look="quiet" action={() => withReceipts(() => latchkey.signOut())}>
-            Sign out
+            {t('common.signOut')}
           </ActionButton>
         </div>
       </header>
@@ -54,6 +57,7 @@ export function Shell({ name, email, sections, link }: Props) {
         </nav>
         <main>
           <current.View />
+          {footer}
         </main>
       </div>
     </div>

@@ -1,5 +1,6 @@
 import { useEffect, useState } from 'react';
-import { dateAndTime, span } from '../words/quantities';
+import { t } from '../words/messages';
+import { ago, dateAndTime } from '../words/quantities';
 
 function useNow(everyMs: number): number {
   const [now, setNow] = useState(Date.now);
@@ -15,7 +16,7 @@ export function Ago({ time }: { time: string }) {
   const seconds = (useNow(15_000) - Date.parse(time)) / 1000;
   return (
     <time dateTime={time} title={dateAndTime(time)}>
-      {seconds < 60 ? 'just now' : `${span(seconds)} ago`}
+      {seconds < 60 ? t('time.justNow') : ago(seconds)}
     </time>
   );
 }

@@ -1,51 +1,58 @@
 import { LatchkeyError } from '@latchkey/sdk';
+import { IS_ENGLISH } from './language';
+import { t } from './messages';
 import { span } from './quantities';
 
 /** Messages for end users. The API's own messages are written for programmers. */
 const MESSAGES: Record<string, string> = {
-  account_disabled: 'This account is disabled. An administrator can enable it.',
+  account_disabled: t('errors.thisAccountIsDisabled'),
   client_id_taken: 'That id is taken. An id is never used twice, even after deletion.',
-  device_not_found: 'Sign in again on that device, then trust it.',
-  email_not_verified: 'Confirm your address first, with the link that we mailed.',
-  email_taken: 'That address already has an account.',
-  factor_required: 'This is required here. Set up another before you remove it.',
-  forbidden: 'Your account is not allowed to do this.',
-  identity_taken: 'That account is already linked to someone else here.',
-  internal_error: 'Something went wrong on our side. Please try again.',
-  invalid_code: 'That code is wrong, or has been used. Try the next one.',
-  invalid_credentials: 'Wrong e-mail address or password.',
-  invalid_passkey:
-    'That passkey does not work here. It may have been removed, or belong to another account.',
-  last_admin: 'This is the only admin. Make someone else an admin first.',
-  last_sign_in_method: 'This is your only way to sign in. Add another first.',
-  mfa_not_enabled: 'Two-step sign-in is off, so there are no recovery codes.',
-  mfa_not_started: 'This set-up has lapsed. Close it and start again.',
-  mfa_required: 'Enter a code from your authenticator app.',
-  network_error: 'The server cannot be reached. Check your connection.',
-  not_a_member: 'That account is not one that may sign in here. Try your work account.',
-  not_reauthenticated:
-    'It did not confirm that you had just signed in there. Choose “Mail me a link” instead.',
-  not_signed_in: 'You are no longer signed in.',
-  passkey_cancelled: 'No passkey was used.',
-  passkey_exists: 'This device already has a passkey for your account.',
-  passkey_failed: 'Your browser could not use a passkey.',
-  passkey_refused: 'That passkey was not accepted. Please try again.',
-  passkey_required: 'This account needs its passkey.',
-  passwords_disabled: 'Passwords are not used here. Sign in another way.',
-  password_reset_required:
-    'This account is locked until its password is reset. Follow the link that we mailed, or choose “Forgot your password?”.',
-  provider_email_missing:
-    'It gave us no confirmed e-mail address. Sign in another way, then link it under Security.',
+  device_not_found: t('errors.signInAgainOnDevice'),
+  email_not_verified: t('errors.confirmAddressFirstWithLink'),
+  email_taken: t('errors.addressAlreadyAccount'),
+  factor_required: t('errors.thisIsRequiredHere'),
+  forbidden: t('errors.accountNotAllowedToDo'),
+  identity_taken: t('errors.accountAlreadyLinkedToSomeone'),
+  internal_error: t('errors.somethingWentWrongOnOur'),
+  invalid_code: t('errors.codeWrongOrUsed'),
+  invalid_credentials: t('errors.wrongEmailAddressOrPassword'),
+  invalid_passkey: t('errors.passkeyDoesNotWorkHere'),
+  last_admin: t('errors.onlyAdmin'),
+  last_sign_in_method: t('errors.onlyWayToSignIn'),
+  mfa_not_enabled: t('errors.twoStepSignInOff'),
+  mfa_not_started: t('errors.setUpLapsed'),
+  mfa_required: t('errors.enterCodeFromAuthenticatorApp'),
+  network_error: t('errors.serverCannotReached'),
+  not_a_member: t('errors.accountNotOneMaySign'),
+  not_reauthenticated: t('errors.didNotConfirmYouHad'),
+  not_signed_in: t('errors.youNoLongerSignedIn'),
+  passkey_cancelled: t('errors.noPasskeyWasUsed'),
+  passkey_exists: t('errors.deviceAlreadyPasskeyForAccount'),
+  passkey_failed: t('errors.browserCouldNotUsePasskey'),
+  passkey_refused: t('errors.passkeyNotAccepted'),
+  passkey_required: t('errors.accountNeedsItsPasskey'),
+  passwords_disabled: t('errors.passwordsNotUsedHere'),
+  password_reset_required: t('errors.accountLockedUntilItsPassword'),
+  provider_email_missing: t('errors.gaveUsNoConfirmedEmail'),
   provider_id_taken: 'That id is taken. All tenants share them.',
-  provider_refused: 'The sign-in was cancelled or refused there.',
-  registration_closed: 'Registration is closed. Ask an administrator for an account.',
-  request_expired:
-    'It was finished already, was left for too long, or began in another browser. Start again.',
-  session_not_found: 'That session has already ended.',
-  tenant_not_found: 'There is no such tenant. Check the link that brought you here.',
-  unavailable: 'The service is briefly unavailable. Please try again in a moment.',
-  user_not_found: 'There is no such user.',
-  wrong_password: 'That password is wrong.',
+  provider_refused: t('errors.signInCancelledOrRefused'),
+  registration_closed: t('errors.registrationIsClosed'),
+  request_expired: t('errors.finishedAlreadyLeftForToo'),
+  session_not_found: t('errors.sessionAlreadyEnded'),
+  tenant_not_found: t('errors.thereNoSuchTenant'),
+  unavailable: t('errors.serviceBrieflyUnavailable'),
+  user_not_found: t('errors.thereNoSuchUser'),
+  wrong_password: t('errors.thatPasswordIsWrong'),
+};
+
+/** For other languages, where English shows the API's own detail. */
+const STAND_INS: Record<string, string> = {
+  invalid_link: t('common.linkUsedOrExpired'),
+  limit_reached: t('errors.thereAreTooMany'),
+  password_exists: t('errors.accountAlreadyPassword'),
+  passkeys_unavailable: t('common.passkeysDoNotWorkHere'),
+  session_expired: t('errors.youNoLongerSignedIn'),
+  session_revoked: t('errors.youNoLongerSignedIn'),
 };
 
 /** For each error code, the names of the form fields that it may refer to. */
@@ -60,16 +67,40 @@ const FIELDS: Record<string, string[]> = {
 };
 
 export function explain(error: unknown): string {
-  if (!(error instanceof LatchkeyError)) return 'Something went wrong. Please try again.';
+  if (!(error instanceof LatchkeyError)) return t('errors.somethingWentWrong');
   const { code, errors, message, retryAfter = 60 } = error;
   if (code === 'rate_limited') {
-    return `Too many attempts. Try again in ${span(retryAfter, Math.ceil)}.`;
+    return t('errors.tooManyAttempts', { wait: span(retryAfter, Math.ceil) });
   }
-  if (code === 'weak_password') return `That password is too weak. ${message}`;
+  if (code === 'weak_password') return t('errors.passwordTooWeak', { reason: reworded(message) });
   if (code === 'provider_required')
-    return `This account signs in only through its provider. ${message}`;
-  if (errors.length > 0) return errors.map((fault) => `${fault.field} ${fault.message}.`).join(' ');
-  return MESSAGES[code] ?? message;
+    return t('errors.accountSignsInOnlyThrough', { reason: reworded(message) });
+  if (errors.length > 0 && IS_ENGLISH)
+    return errors.map((fault) => `${fault.field} ${fault.message}.`).join(' ');
+  if (errors[0]) return explainFault(errors[0].message);
+  return (
+    MESSAGES[code] ??
+    (IS_ENGLISH ? message : (STAND_INS[code] ?? t('errors.didNotWorkCode', { code })))
+  );
+}
+
+/** A detail of the API's, in the page's language. */
+function reworded(detail: string): string {
+  const least = /^Use at least (\d+) /.exec(detail)?.[1];
+  if (least) return t('errors.useAtLeastLeastCharacters', { least });
+  if (detail.includes('common passwords')) return t('errors.onListCommonPasswords');
+  if (detail.includes('unlink')) return t('errors.onlyAdminCanUnlink');
+  return IS_ENGLISH ? detail : '';
+}
+
+/** `fault` is the API's end of a sentence, such as "must be an e-mail address". */
+function explainFault(fault: string): string {
+  if (IS_ENGLISH) return `This ${fault}.`;
+  const most = /at most (\d+) characters/.exec(fault)?.[1];
+  if (most) return t('errors.enterOneLineAtMost', { most });
+  return fault.includes('e-mail address')
+    ? t('errors.enterAnEmailAddress')
+    : t('errors.checkWhatYouEntered');
 }
 
 /** What to say beside each field that the error may be about. */
@@ -77,6 +108,6 @@ export function explainByField(error: unknown): [field: string, message: string]
   if (!(error instanceof LatchkeyError)) return [];
   return (
     FIELDS[error.code]?.map((field) => [field, explain(error)]) ??
-    error.errors.map(({ field, message }) => [field, `This ${message}.`])
+    error.errors.map(({ field, message }) => [field, explainFault(message)])
   );
 }

@@ -1,5 +1,7 @@
 import type { AuditEvent } from '@latchkey/sdk';
 import type { IconName } from '../ui/icon';
+import { t } from './messages';
+import { deviceName } from './names';
 import { countryName } from './quantities';
 
 export interface Telling {
@@ -11,64 +13,68 @@ export interface Telling {
   isAlarming: boolean;
 }
 
+/** The events of a whole tenant appear only in the console, and so are not in the catalogues. */
 const EVENTS: Record<string, [text: string, icon: IconName]> = {
-  'session.created': ['Signed in', 'signIn'],
-  'session.revoked': ['Signed out', 'signOut'],
-  'session.anomaly': ['Unusual activity', 'warning'],
-  'session.key_registered': ['Session locked to its device', 'lock'],
-  'session.sudo': ['Identity confirmed', 'lock'],
-  'session.extended': ['Session extended', 'clock'],
-  'session.expiring': ['A session will end within 7 days', 'clock'],
-  'session.expired': ['A session expired', 'clock'],
-  'session.refreshed': ['Session refreshed', 'clock'],
-  'session.reuse_ignored': ['A spent token was used again, and refused', 'warning'],
-  'sessions.listed': ['List of sessions viewed', 'list'],
+  'session.created': [t('common.signedIn'), 'signIn'],
+  'session.revoked': [t('events.signedOut'), 'signOut'],
+  'session.anomaly': [t('common.unusualActivity'), 'warning'],
+  'session.key_registered': [t('events.sessionLockedToItsDevice'), 'lock'],
+  'session.sudo': [t('events.identityConfirmed'), 'lock'],
+  'session.extended': [t('events.sessionExtended'), 'clock'],
+  'session.expiring': [t('events.sessionEndWithin7Days'), 'clock'],
+  'session.expired': [t('events.aSessionExpired'), 'clock'],
+  'session.refreshed': [t('events.sessionRefreshed'), 'clock'],
+  'session.reuse_ignored': [t('events.spentTokenUsedAgainAndRefused'), 'warning'],
+  'sessions.listed': [t('events.listOfSessionsViewed'), 'list'],
   'sessions.purged': ['Ended sessions purged', 'list'],
-  'login.failed': ['Sign-in failed', 'warning'],
-  'user.registered': ['Account created', 'user'],
-  'user.invited': ['Invitation sent', 'mail'],
-  'user.password_changed': ['Password changed', 'lock'],
-  'user.password_added': ['Password added', 'lock'],
-  'user.password_removed': ['Password removed', 'lock'],
-  'user.recovered': ['Account recovered, with no password', 'lock'],
-  'user.sign_in_link_issued': ['A sign-in link was made on the command line', 'warning'],
-  'user.passkey_added': ['Passkey added', 'key'],
-  'user.passkey_renamed': ['Passkey renamed', 'key'],
-  'user.passkey_removed': ['Passkey removed', 'key'],
-  'user.identity_linked': ['Provider linked', 'link'],
-  'user.identity_unlinked': ['Provider unlinked', 'link'],
-  'user.password_rejected': ['A wrong password was entered', 'warning'],
-  'user.password_reset_requested': ['Password reset requested', 'mail'],
-  'user.password_reset': ['Password reset', 'lock'],
-  'user.email_verified': ['E-mail address confirmed', 'mail'],
-  'user.email_change_requested': ['Change of e-mail address requested', 'mail'],
-  'user.email_changed': ['E-mail address changed', 'mail'],
-  'user.mfa_started': ['Authenticator app set-up begun', 'shield'],
-  'user.mfa_enabled': ['Two-step sign-in turned on', 'shield'],
-  'user.mfa_disabled': ['Two-step sign-in turned off', 'shield'],
-  'user.recovery_code_used': ['A recovery code was used', 'shield'],
-  'user.recovery_codes_replaced': ['New recovery codes were made', 'shield'],
-  'user.code_rejected': ['A wrong code was entered', 'warning'],
-  'user.disowned': ['Account locked with “This wasn’t me”', 'warning'],
-  'user.exported': ['Data exported', 'download'],
-  'user.deleted': ['Account deleted', 'user'],
-  'user.role_changed': ['Role changed', 'user'],
-  'user.name_changed': ['Name changed', 'user'],
-  'user.groups_changed': ['Groups changed', 'user'],
-  'user.disabled': ['Account disabled', 'user'],
-  'user.enabled': ['Account enabled', 'user'],
+  'login.failed': [t('events.signInFailed'), 'warning'],
+  'user.registered': [t('events.accountCreated'), 'user'],
+  'user.invited': [t('events.invitationSent'), 'mail'],
+  'user.password_changed': [t('common.passwordChanged'), 'lock'],
+  'user.password_added': [t('events.passwordAdded'), 'lock'],
+  'user.password_removed': [t('events.passwordRemoved'), 'lock'],
+  'user.recovered': [t('events.accountRecoveredWithNoPassword'), 'lock'],
+  'user.sign_in_link_issued': [t('events.signInLinkMadeOnCommand'), 'warning'],
+  'user.passkey_added': [t('events.passkeyAdded'), 'key'],
+  'user.passkey_renamed': [t('events.passkeyRenamed'), 'key'],
+  'user.passkey_removed': [t('events.passkeyRemoved'), 'key'],
+  'user.identity_linked': [t('events.providerLinked'), 'link'],
+  'user.identity_unlinked': [t('events.providerUnlinked'), 'link'],
+  'user.password_rejected': [t('events.wrongPasswordEntered'), 'warning'],
+  'user.password_reset_requested': [t('events.passwordResetRequested'), 'mail'],
+  'user.password_reset': [t('events.passwordReset'), 'lock'],
+  'user.email_verified': [t('events.emailAddressConfirmed'), 'mail'],
+  'user.email_change_requested': [t('events.changeEmailAddressRequested'), 'mail'],
+  'user.email_changed': [t('events.emailAddressChanged'), 'mail'],
+  'user.mfa_started': [t('events.authenticatorAppSetUpBegun'), 'shield'],
+  'user.mfa_enabled': [t('events.twoStepSignInTurned'), 'shield'],
+  'user.mfa_disabled': [t('events.twoStepSignInTurnedOff'), 'shield'],
+  'user.recovery_code_used': [t('events.recoveryCodeUsed'), 'shield'],
+  'user.recovery_codes_replaced': [t('events.newRecoveryCodesMade'), 'shield'],
+  'user.code_rejected': [t('events.wrongCodeEntered'), 'warning'],
+  'user.disowned': [t('events.accountLockedWithWasntMe'), 'warning'],
+  'user.exported': [t('events.dataExported'), 'download'],
+  'user.deleted': [t('events.accountDeleted'), 'user'],
+  'user.role_changed': [t('events.roleChanged'), 'user'],
+  'user.name_changed': [t('events.nameChanged'), 'user'],
+  'user.locale_changed': [t('events.languageChanged'), 'user'],
+  'user.groups_changed': [t('events.groupsChanged'), 'user'],
+  'user.disabled': [t('events.accountDisabled'), 'user'],
+  'user.enabled': [t('events.accountEnabled'), 'user'],
   'users.imported': ['Users imported', 'user'],
   'users.exported': ['All users exported', 'download'],
-  'app.signed_in': ['Signed in to an app', 'signIn'],
-  'app.signed_out': ['Signed out of an app', 'signOut'],
-  'app.access_denied': ['Refused by an app, for lack of a group', 'lock'],
-  'app.logout_acknowledged': ['An app confirmed the sign-out', 'check'],
-  'app.logout_failed': ['An app never confirmed the sign-out', 'warning'],
-  'device.trusted': ['A device was trusted', 'shield'],
-  'device.untrusted': ['A device is no longer trusted', 'shield'],
-  'device.forgotten': ['A device was forgotten', 'shield'],
+  'app.signed_in': [t('events.signedInToApp'), 'signIn'],
+  'app.signed_out': [t('events.signedOutApp'), 'signOut'],
+  'app.access_denied': [t('events.refusedByAppForLack'), 'lock'],
+  'app.logout_acknowledged': [t('events.appConfirmedSignOut'), 'check'],
+  'app.logout_failed': [t('events.appNeverConfirmedSignOut'), 'warning'],
+  'device.trusted': [t('events.aDeviceWasTrusted'), 'shield'],
+  'device.untrusted': [t('events.deviceNoLongerTrusted'), 'shield'],
+  'device.forgotten': [t('events.aDeviceWasForgotten'), 'shield'],
   'tenant.created': ['Tenant created', 'sliders'],
   'policy.changed': ['Policy changed', 'sliders'],
+  'logo.changed': ['Logo changed', 'sliders'],
+  'logo.removed': ['Logo removed', 'sliders'],
   'client.created': ['Client created', 'box'],
   'client.updated': ['Client changed', 'box'],
   'client.secret_replaced': ['Client secret replaced', 'box'],
@@ -92,46 +98,46 @@ const EVENTS: Record<string, [text: string, icon: IconName]> = {
 /** More specific wording, by an event's `reason`, `kind` or `role`. */
 const VARIANTS: Record<string, Record<string, string>> = {
   'session.revoked': {
-    user: 'A device was signed out',
-    admin: 'An administrator signed a device out',
-    service: 'An application signed a device out',
-    evicted: 'The oldest device was signed out to make room',
-    token_reuse: 'A device was signed out, as its token may have been stolen',
-    binding_mismatch: 'A session was used from elsewhere, and signed out',
-    password_changed: 'A device was signed out by a change of password',
-    account_disabled: 'A device was signed out, as the account was disabled',
-    account_deleted: 'A device was signed out, as the account was deleted',
-    client_deleted: 'A device was signed out, as its application was removed',
-    provider_logout: 'A device was signed out at its provider',
-    provider_deleted: 'A device was signed out, as its provider was removed',
-    method_not_allowed: 'A device was signed out, as its way of signing in no longer counts',
-    disowned: 'A device was signed out with “This wasn’t me”',
+    user: t('events.deviceSignedOut'),
+    admin: t('events.administratorSignedDeviceOut'),
+    service: t('events.applicationSignedDeviceOut'),
+    evicted: t('events.oldestDeviceSignedOutToMake'),
+    token_reuse: t('events.deviceSignedOutAsIts'),
+    binding_mismatch: t('events.sessionUsedFromElsewhereAndSigned'),
+    password_changed: t('events.deviceSignedOutByChange'),
+    account_disabled: t('events.deviceSignedOutAsAccount'),
+    account_deleted: t('events.deviceSignedOutAsAccountDeleted'),
+    client_deleted: t('events.deviceSignedOutAsItsApplication'),
+    provider_logout: t('events.deviceSignedOutAtIts'),
+    provider_deleted: t('events.deviceSignedOutAsItsProvider'),
+    method_not_allowed: t('events.deviceSignedOutAsItsWay'),
+    disowned: t('events.deviceSignedOutWithWasnt'),
   },
   'app.signed_out': {
-    access_lost: 'Signed out of an app, as its access changed',
-    token_reuse: 'Signed out of an app, as its token may have been stolen',
-    code_reuse: 'Signed out of an app, as its sign-in code was used twice',
+    access_lost: t('events.signedOutAppAsIts'),
+    token_reuse: t('events.signedOutAppAsItsToken'),
+    code_reuse: t('events.signedOutAppAsItsSign'),
   },
   'session.anomaly': {
-    new_device: 'Sign-in from a new device',
-    new_location: 'Sign-in from a new country',
-    fingerprint_changed: 'A session moved to another browser or country',
-    wrong_key: 'A copy of a session was tried on another device, and refused',
-    impossible_travel: 'Activity from two places too far apart to travel between',
+    new_device: t('events.signInFromNewDevice'),
+    new_location: t('events.signInFromNewCountry'),
+    fingerprint_changed: t('events.sessionMovedToAnotherBrowser'),
+    wrong_key: t('events.copySessionTriedOnAnother'),
+    impossible_travel: t('events.activityFromTwoPlacesToo'),
   },
   'login.failed': {
-    unknown_account: 'Sign-in failed: no such account',
-    wrong_password: 'Sign-in failed: wrong password',
-    wrong_code: 'Sign-in failed: wrong code',
-    unverified_email: 'Sign-in failed: address not confirmed',
-    unconfirmed_address: 'Sign-in failed: address not confirmed',
-    wrong_passkey: 'Sign-in failed: passkey not accepted',
-    provider_required: 'Sign-in failed: the account must use its provider',
-    not_a_member: 'Sign-in failed: not allowed at that provider',
-    account_disabled: 'Sign-in failed: account disabled',
-    password_reset_required: 'Sign-in failed: the password must be reset',
+    unknown_account: t('events.signInFailedNoSuch'),
+    wrong_password: t('events.signInFailedWrongPassword'),
+    wrong_code: t('events.signInFailedWrongCode'),
+    unverified_email: t('events.signInFailedAddressNotConfirmed'),
+    unconfirmed_address: t('events.signInFailedAddressNotConfirmed'),
+    wrong_passkey: t('events.signInFailedPasskeyNotAccepted'),
+    provider_required: t('events.signInFailedAccountMust'),
+    not_a_member: t('events.signInFailedNotAllowed'),
+    account_disabled: t('events.signInFailedAccountDisabled'),
+    password_reset_required: t('events.signInFailedPasswordMust'),
   },
-  'user.role_changed': { admin: 'Made an admin', user: 'No longer an admin' },
+  'user.role_changed': { admin: t('events.madeAnAdmin'), user: t('events.noLongerAnAdmin') },
 };
 
 const THEFT = ['token_reuse', 'code_reuse', 'binding_mismatch'];
@@ -155,15 +161,21 @@ export function tell({ type, details }: AuditEvent): Telling {
 /** An attacker can choose `device_name`, so it is only shown beside the detected device. */
 function deviceIn({ device_info: info, device_name: name }: AuditEvent['details']) {
   if (typeof info !== 'string') return undefined;
-  return typeof name === 'string' && name.trim() ? `${info} (${name.trim()})` : info;
+  const detected = deviceName(info);
+  return typeof name === 'string' && name.trim() ? `${detected} (${name.trim()})` : detected;
 }
 
-const OUTSIDERS: Record<string, string> = { admin: 'By an admin', client: 'By an application' };
+const OUTSIDERS: Record<string, string> = {
+  admin: t('events.byAnAdmin'),
+  client: t('events.byAnApplication'),
+};
 
 /** Who made the request behind an event, if not the user, and from where. */
 export function sourceOf({ actor, device_info, ip_address, details }: AuditEvent): string[] {
   const country = typeof details.country === 'string' && countryName(details.country);
   // "From" distinguishes the requesting device from the device that the event is about.
-  const device = device_info && details.device_info ? `From ${device_info}` : device_info;
+  const detected = device_info && deviceName(device_info);
+  const device =
+    detected && details.device_info ? t('events.fromDevice', { device: detected }) : detected;
   return [OUTSIDERS[actor.type], device, country, ip_address].flatMap((part) => part || []);
 }

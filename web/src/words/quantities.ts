@@ -1,5 +1,4 @@
-// The UI is in English, so dates are too. Use the browser's English locale if it has one.
-const LOCALE = navigator.languages.find((tag) => /^en(-[a-z]{2})?$/i.test(tag)) ?? 'en-GB';
+import { LOCALE } from './language';
 
 const UNITS = [
   ['day', 86_400],
@@ -12,15 +11,25 @@ export function number(value: number): string {
   return value.toLocaleString(LOCALE);
 }
 
-/** "1 device", "2 devices". */
+/** "1 device", "2 devices". English only, for the console. */
 export function count(value: number, one: string, many = `${one}s`): string {
   return `${number(value)} ${value === 1 ? one : many}`;
 }
 
 /** "3 minutes", in the largest unit that fits. */
 export function span(seconds: number, round = Math.floor): string {
-  const [unit, size] = UNITS.find(([, size]) => seconds >= size) ?? UNITS[3];
-  return count(round(seconds / size), unit);
+  const [unit, size] = unitFor(seconds);
+  return round(seconds / size).toLocaleString(LOCALE, { style: 'unit', unit, unitDisplay: 'long' });
+}
+
+/** "3 minutes ago". */
+export function ago(seconds: number): string {
+  const [unit, size] = unitFor(seconds);
+  return new Intl.RelativeTimeFormat(LOCALE).format(-Math.floor(seconds / size), unit);
+}
+
+function unitFor(seconds: number) {
+  return UNITS.find(([, size]) => seconds >= size) ?? UNITS[3];
 }
 
 export function date(time: string): string {
