@@ -22,6 +22,7 @@ COPY --from=cities /cities/node_modules/@ip-location-db node_modules/@ip-locatio
 COPY --from=dependencies /app/node_modules node_modules
 COPY package.json LICENSE ./
 COPY bin bin
+COPY locales locales
 COPY proto proto
 COPY --from=build /app/dist dist
 COPY --from=build /app/web/dist web/dist

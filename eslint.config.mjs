@@ -24,9 +24,10 @@ const MODULES = [
   'users',
   'tokens',
   'clients',
-  'tenants',
   'pages',
+  'tenants',
   'geolocation',
+  'languages',
   'audit',
   'platform',
 ];

@@ -13,6 +13,7 @@ import { PasskeysAndProviders1798138800000 } from './1798138800000-passkeys-and-
 import { ImportedUsers1798142400000 } from './1798142400000-imported-users';
 import { Webhooks1798146000000 } from './1798146000000-webhooks';
 import { DeviceKeys1798149600000 } from './1798149600000-device-keys';
+import { BrandAndLanguages1798153200000 } from './1798153200000-brand-and-languages';
 
 /** In order. A migration that has been released is never edited: add another. */
 export const MIGRATIONS = [
@@ -31,4 +32,5 @@ export const MIGRATIONS = [
   ImportedUsers1798142400000,
   Webhooks1798146000000,
   DeviceKeys1798149600000,
+  BrandAndLanguages1798153200000,
 ];

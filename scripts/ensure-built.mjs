@@ -39,6 +39,7 @@ const STEPS = [
     name: 'Building the pages',
     inputs: [
       'package-lock.json',
+      'locales',
       'sdk/src',
       'web/account.html',
       'web/console.html',
@@ -54,7 +55,7 @@ const STEPS = [
   },
   {
     name: 'Building the server',
-    inputs: ['package-lock.json', 'tsconfig.json', 'nest-cli.json', 'src', 'migrations'],
+    inputs: ['package-lock.json', 'tsconfig.json', 'nest-cli.json', 'locales', 'src', 'migrations'],
     stamp: 'dist/.latchkey-built',
     command: 'npm run --silent build:server',
   },

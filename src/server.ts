@@ -6,7 +6,7 @@ import { AppModule } from './app.module';
 import { BearerCheckService, CookieCheckService, FORWARD_AUTH_PATHS } from './forward-auth';
 import { LocationDataService } from './geolocation';
 import { OAuthCorsService, refuseUnknownOAuthRoutes } from './oauth';
-import { PageService, servePages } from './pages';
+import { PageService, serveBrandFiles, servePages } from './pages';
 import {
   configureHttp,
   createHttpAdapter,
@@ -20,6 +20,7 @@ import {
 } from './platform';
 import { GrpcServerService } from './service-api';
 import type { AppConfig } from './settings';
+import { LogoService, TenantCacheService } from './tenants';
 
 export interface Server {
   app: INestApplication;
@@ -77,6 +78,7 @@ async function createApp(runtime: Runtime): Promise<NestFastifyApplication> {
   app.get(CorsService).attach(fastify);
   app.get(OAuthCorsService).attach(fastify);
   refuseUnknownOAuthRoutes(fastify);
+  serveBrandFiles(fastify, app.get(TenantCacheService), app.get(LogoService));
   await servePages(
     fastify,
     runtime.config.publicUrl,

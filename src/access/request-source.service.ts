@@ -25,6 +25,7 @@ export class RequestSourceService {
       ipAddress: clientAddress(socket.remoteAddress, forwardedFor, this.config.trustedProxies),
       userAgent: decodeHeader(headers['user-agent'] ?? ''),
       deviceId: decodeHeader(headers['x-device-id']?.toString() ?? '') || deviceIdInCookie(headers),
+      acceptLanguage: headers['accept-language'],
       isDirect: true,
     };
     return describeSource(request, readClientHints(headers));

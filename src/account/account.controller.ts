@@ -54,7 +54,9 @@ export class AccountController {
   @Patch('me')
   @AccountHolder()
   @UseGuards(ProfileSudoGuard)
-  @Route('Change your name or, with sudo, your address', UserDto, { errors: ['sudo_required'] })
+  @Route('Change your name, your language or, with sudo, your address', UserDto, {
+    errors: ['sudo_required'],
+  })
   @ApiResponse({
     status: 202,
     type: MessageDto,
@@ -62,18 +64,23 @@ export class AccountController {
   })
   async change(
     @CurrentCaller() caller: Caller,
-    @Body() { name, email }: ProfileDto,
+    @Body() { name, locale, email }: ProfileDto,
     @CurrentReply() reply: FastifyReply,
   ): Promise<UserDto | MessageDto> {
     if (email !== undefined) await this.emailChange.requestChange(caller, email);
-    const renamed = name !== undefined && (await this.profile.rename(caller, name));
+    const changed =
+      (name !== undefined || locale !== undefined) &&
+      (await this.profile.change(caller, { name, locale }));
     if (email !== undefined) {
       void reply.status(HttpStatus.ACCEPTED);
       return { message: 'Follow the link in the mail to that address.' };
     }
-    if (!renamed)
-      throw ApiError.invalid({ field: 'email', message: 'is required, unless name is given' });
-    return UserDto.from(renamed);
+    if (!changed)
+      throw ApiError.invalid({
+        field: 'email',
+        message: 'is required, unless name or locale is given',
+      });
+    return UserDto.from(changed);
   }
 
   @Delete('me')

@@ -4,7 +4,7 @@ import { KnownDeviceDto } from '../devices';
 import { NameField, Time, Uuid } from '../platform';
 import { BareSessionDto } from '../sessions';
 import { SignOutDto } from '../sign-outs';
-import { EmailField, UserDto } from '../users';
+import { EmailField, LocaleField, UserDto } from '../users';
 import { CredentialListDto } from './credential-list.dto';
 
 export class EmailDto {
@@ -13,6 +13,7 @@ export class EmailDto {
 
 export class ProfileDto {
   @NameField('Ada Lovelace') name?: string | null;
+  @LocaleField() locale?: string | null;
   @EmailField({ optional: true }) email?: string;
 }
 

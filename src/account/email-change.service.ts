@@ -120,7 +120,9 @@ export class EmailChangeService {
         if (holder && holder.id !== user.id) throw new ApiError('email_taken');
         await this.links.voidPending(tx, user);
         await this.audit.record(tx, { ...event, type: 'user.email_changed' });
-        await this.mail.send(tx, 'addressChanged', user, event, [['New address', email]]);
+        await this.mail.send(tx, 'addressChanged', user, event, (t) => [
+          [t('mail.newAddress'), email],
+        ]);
       }
       await this.links.void(tx, user, 'confirm');
       await this.repository.update(tx, user, { email, emailVerified: true });

@@ -3,6 +3,7 @@ import { byUser } from '../audit';
 import type { Caller } from '../platform';
 import { CallerLockService } from '../sessions';
 import { type User, UsersService } from '../users';
+import type { ProfileDto } from './account.dto';
 
 @Injectable()
 export class ProfileService {
@@ -11,11 +12,12 @@ export class ProfileService {
     private readonly lock: CallerLockService,
   ) {}
 
-  rename(caller: Caller, name: string | null): Promise<User> {
+  change(caller: Caller, { name, locale }: ProfileDto): Promise<User> {
     return this.lock.hold(caller, async (tx) => {
       const user = await this.users.get(caller, tx);
-      await this.users.rename(tx, user, name, byUser(caller));
-      return { ...user, name };
+      if (name !== undefined) await this.users.rename(tx, user, name, byUser(caller));
+      if (locale !== undefined) await this.users.setLocale(tx, user, locale, byUser(caller));
+      return this.users.get(caller, tx);
     });
   }
 }

@@ -13,6 +13,7 @@ import { ClientRemovalJob } from './client-removal.job';
 import { ClientRemovalService } from './client-removal.service';
 import { ClientUpdateService } from './client-update.service';
 import { ClientsController } from './clients.controller';
+import { LogoController } from './logo.controller';
 import { PolicyController } from './policy.controller';
 import { ProvidersController } from './providers.controller';
 import { RecordsController } from './records.controller';
@@ -38,6 +39,7 @@ import { UsersController } from './users.controller';
   controllers: [
     ClientsController,
     PolicyController,
+    LogoController,
     ProvidersController,
     RecordsController,
     UserCredentialsController,

@@ -66,6 +66,7 @@ export interface EventCatalogue {
   'user.deleted': undefined;
   'user.role_changed': { role: string };
   'user.name_changed': undefined;
+  'user.locale_changed': { from: string | null; to: string | null };
   'user.groups_changed': { added: string[]; removed: string[]; by_provider?: true };
   'user.disabled': undefined;
   'user.enabled': undefined;
@@ -96,6 +97,8 @@ export interface EventCatalogue {
   'device.forgotten': DeviceDetails & { device_id: string };
   'tenant.created': { slug: string };
   'policy.changed': Record<string, unknown>;
+  'logo.changed': undefined;
+  'logo.removed': undefined;
   'client.created': { client_id: string; allow: string | null; app?: object };
   'client.updated': { client_id: string; changes: object };
   'client.secret_replaced': { client_id: string; previous_secret_expires_at: Date };

@@ -17,6 +17,7 @@ import { providerDeleteCommand } from './provider-delete';
 import { providerListCommand } from './provider-list';
 import { providerUpdateCommand } from './provider-update';
 import { serveCommand } from './serve';
+import { tenantBrandCommand } from './tenant-brand';
 import { tenantCreateCommand } from './tenant-create';
 import { tenantListCommand } from './tenant-list';
 import { userCreateCommand } from './user-create';
@@ -54,7 +55,15 @@ export async function run(argv: string[]): Promise<void> {
         userExportCommand(),
       ),
     )
-    .addCommand(group('tenant', 'manage tenants', tenantCreateCommand(), tenantListCommand()))
+    .addCommand(
+      group(
+        'tenant',
+        'manage tenants',
+        tenantCreateCommand(),
+        tenantListCommand(),
+        tenantBrandCommand(),
+      ),
+    )
     .addCommand(
       group(
         'client',

@@ -9,12 +9,13 @@ export function describeSource(
   request: Omit<RequestSource, 'device'>,
   hints?: ClientHints,
 ): RequestSource {
-  const { ipAddress, deviceId, isDirect } = request;
+  const { ipAddress, deviceId, acceptLanguage, isDirect } = request;
   const userAgent = truncate(request.userAgent ?? '');
   return {
     ipAddress,
     userAgent,
     deviceId,
+    acceptLanguage,
     isDirect,
     // Lazy, because a token check never needs the name.
     get device() {

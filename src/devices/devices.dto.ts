@@ -32,6 +32,7 @@ export class KnownDeviceDto {
   @TextOrNull() device_name!: string | null;
   @TextOrNull('81.2.69.142') ip_address!: string | null;
   @ApiProperty({ example: 'London, United Kingdom' }) location!: string;
+  @TextOrNull('GB') country!: string | null;
   @Time({ description: 'Its last sign-in.' }) last_seen_at!: Date;
   @Time({ nullable: true }) trusted_until!: Date | null;
   @ApiProperty() is_current!: boolean;
@@ -44,6 +45,7 @@ export class KnownDeviceDto {
       device_name: device.deviceName,
       ip_address: device.ipAddress,
       location: describePlace({ ...place, ipAddress: device.ipAddress }),
+      country: place.country,
       last_seen_at: device.lastSeenAt,
       trusted_until: device.trustedUntil,
       is_current: device.id === currentId,

@@ -4,7 +4,7 @@ import { emailKey, type User } from '../users';
 import type { LinkPurpose } from './links/mail-link.entity';
 import { MailQueueService } from './mail-queue.service';
 import { type Cause, MailComposerService } from './templates/mail-composer.service';
-import type { Fact } from './templates/mail-content';
+import type { ExtraFacts } from './templates/mail-content';
 import type { TemplateName } from './templates/templates';
 
 /**
@@ -26,7 +26,7 @@ export class AccountMailService {
     name: TemplateName,
     user: User,
     cause: Cause,
-    extraFacts?: Fact[],
+    extraFacts?: ExtraFacts,
   ): Promise<void> {
     if (user.disabled) return;
     await this.queue.add(

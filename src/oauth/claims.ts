@@ -38,6 +38,7 @@ export function profileClaims(user: User, scopes: string[]): UserinfoDto {
     ...(user.externalId !== null && { external_id: user.externalId }),
     ...(scopes.includes('email') && { email: user.email, email_verified: user.emailVerified }),
     ...(scopes.includes('profile') && user.name !== null && { name: user.name }),
+    ...(scopes.includes('profile') && user.locale !== null && { locale: user.locale }),
     ...(scopes.includes('groups') && { groups: groupsOf(user) }),
   };
 }

@@ -1,12 +1,13 @@
 import { Controller, Get, Header } from '@nestjs/common';
 import { ApiProperty, ApiTags } from '@nestjs/swagger';
+import { LANGUAGES } from '../languages';
 import { Config, Public, Route } from '../platform';
 import { DPOP_ALGORITHMS } from '../sessions';
 import { SCOPES } from './claims';
 
 const WITH_SECRET = ['client_secret_basic', 'client_secret_post'];
 const CLAIMS =
-  'iss sub aud exp iat auth_time nonce sid amr email email_verified name groups external_id';
+  'iss sub aud exp iat auth_time nonce sid amr email email_verified name locale groups external_id';
 
 function List(): PropertyDecorator {
   return ApiProperty({ type: [String] });
@@ -23,6 +24,7 @@ class MetadataDto {
   @ApiProperty() revocation_endpoint!: string;
   @List() scopes_supported!: string[];
   @List() claims_supported!: string[];
+  @List() ui_locales_supported!: string[];
   @List() grant_types_supported!: string[];
   @List() response_types_supported!: string[];
   @List() response_modes_supported!: string[];
@@ -76,6 +78,7 @@ function metadataOf(issuer: string): MetadataDto {
     revocation_endpoint: `${issuer}/oauth/revoke`,
     scopes_supported: SCOPES,
     claims_supported: CLAIMS.split(' '),
+    ui_locales_supported: LANGUAGES,
     grant_types_supported: ['authorization_code', 'refresh_token'],
     response_types_supported: ['code'],
     response_modes_supported: ['query'],

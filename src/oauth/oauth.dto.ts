@@ -69,4 +69,5 @@ export class IntrospectionDto {
   @ApiPropertyOptional() sid?: string;
   @ApiPropertyOptional() tenant_id?: string;
   @ApiPropertyOptional() external_id?: string;
+  @ApiPropertyOptional() locale?: string;
 }

@@ -55,6 +55,7 @@ export {
 } from './http/access.decorators';
 export { basePathOf } from './http/base-path';
 export { bearerToken } from './http/bearer-token';
+export { BodyLimit } from './http/body-limit.decorator';
 export { FORM, MAX_BODY_BYTES } from './http/body-parsers';
 export { configureHttp, createHttpAdapter } from './http/http-app';
 export { drain, listen } from './http/http-server';

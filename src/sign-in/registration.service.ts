@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { AccountDeletionService } from '../account';
 import { BY_SYSTEM, byUser } from '../audit';
+import { browserLanguage } from '../languages';
 import { AccountMailService } from '../mail';
 import {
   ApiError,
@@ -41,7 +42,8 @@ export class RegistrationService {
   ): Promise<User | undefined> {
     if (!tenant.policy.allowRegistration) throw new ApiError('registration_closed');
     if (!tenant.policy.allowPasswords) throw new ApiError('passwords_disabled');
-    const user = await this.users.draft(tenant, credentials);
+    const locale = browserLanguage(source.acceptLanguage);
+    const user = await this.users.draft(tenant, { ...credentials, locale });
     if (tenant.policy.requireVerifiedEmail) {
       await withMinimumDuration(() => this.registerOrReplace(user, source));
       return undefined;

@@ -29,6 +29,7 @@ export function toAccountRows(
       email: user.email,
       emailVerified: user.emailVerified,
       name: user.name,
+      locale: null,
       groups: user.groups,
       providerGroups: [],
       passwordHash: user.passwordHash,

@@ -15,6 +15,7 @@ export function toExportLine(
     email: user.email,
     email_verified: user.emailVerified,
     name: user.name,
+    locale: user.locale,
     groups: user.groups,
     provider_groups: user.providerGroups,
     role: user.role,

@@ -17,7 +17,14 @@ export { FOREIGN_PREFIX, parseForeignHash, UnusableHashError } from './foreign-h
 export { PasswordDecoyService } from './password-decoy.service';
 export { isForeign, isSamePassword, PasswordHashService } from './password-hash.service';
 export { UserLockService, type UserRef } from './user-lock.service';
-export { CredentialsDto, EmailField, EmailSearchField, PasswordField, UserDto } from './user.dto';
+export {
+  CredentialsDto,
+  EmailField,
+  EmailSearchField,
+  LocaleField,
+  PasswordField,
+  UserDto,
+} from './user.dto';
 export { groupsOf, NO_SECOND_FACTOR, refOf, type Role, ROLES, User } from './user.entity';
 export { HAS_INVISIBLES, UserRepository, VISIBLE_EMAIL } from './user.repository';
 export { UsersModule } from './users.module';

@@ -1,4 +1,5 @@
 import { ApiProperty } from '@nestjs/swagger';
+import { LANGUAGES, matchLanguage } from '../languages';
 import { decomposedLength, Field, TextField, TextOrNull, Time, Uuid } from '../platform';
 import { isValidEmail, MAX_EMAIL_LENGTH, normaliseEmail, tidyEmail } from './email-address';
 import { ROLES, type User } from './user.entity';
@@ -40,6 +41,20 @@ export function PasswordField({ optional = false } = {}): PropertyDecorator {
   );
 }
 
+/** Takes a tag that has a catalogue, and reads it as that catalogue's: `de-AT` as `de`. */
+export function LocaleField(): PropertyDecorator {
+  return Field(
+    {
+      schema: { type: String, maxLength: 35 },
+      message: `must be one of ${LANGUAGES.join(', ')}`,
+      maxLength: 35,
+      accepts: (value) => LANGUAGES.includes(value as string),
+      read: (tag) => matchLanguage([tag]) ?? tag,
+    },
+    { example: 'de', nullable: true, description: "The language of the user's mail." },
+  );
+}
+
 export class CredentialsDto {
   @EmailField() email!: string;
   @PasswordField() password!: string;
@@ -51,6 +66,7 @@ export class UserDto {
   @ApiProperty() email!: string;
   @ApiProperty() email_verified!: boolean;
   @TextOrNull('Ada Lovelace') name!: string | null;
+  @TextOrNull('de') locale!: string | null;
   @ApiProperty({ type: [String] }) groups!: string[];
   @ApiProperty({ type: [String], description: 'From providers. They count as `groups` do.' })
   provider_groups!: string[];
@@ -69,6 +85,7 @@ export class UserDto {
       email,
       email_verified: emailVerified,
       name: user.name,
+      locale: user.locale,
       groups: user.groups,
       provider_groups: user.providerGroups,
       role,

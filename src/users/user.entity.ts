@@ -29,6 +29,8 @@ export class User {
 
   @Column('boolean') emailVerified!: boolean;
   @Column('text', { nullable: true }) name!: string | null;
+  /** The language of the user's mail: their choice, or else the one that they registered in. */
+  @Column('text', { nullable: true }) locale!: string | null;
   /** Set by admins. They decide which apps the user may sign in to. */
   @Column('text', { array: true, default: '{}' }) groups!: string[];
   /** Supplied by the providers that the user is linked to. They count as `groups` do. */

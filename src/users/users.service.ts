@@ -44,7 +44,7 @@ export class UsersService {
   /** Builds an account without storing it, since hashing is too slow to do in a transaction. */
   async draft(
     { id: tenantId, policy }: Tenant,
-    { email, password }: { email: string; password?: string },
+    { email, password, locale }: { email: string; password?: string; locale?: string | null },
   ): Promise<User> {
     return {
       id: randomUUID(),
@@ -52,6 +52,7 @@ export class UsersService {
       email: await this.spellingToStore(tenantId, email),
       emailVerified: false,
       name: null,
+      locale: locale ?? null,
       groups: [],
       providerGroups: [],
       passwordHash: password === undefined ? null : await this.passwords.hashNew(password, policy),
@@ -113,6 +114,18 @@ export class UsersService {
     await this.users.update(tx, user, { name });
     const at = this.clock.now();
     await this.audit.record(tx, { type: 'user.name_changed', ...refOf(user), at, by });
+  }
+
+  async setLocale(
+    tx: Transaction,
+    user: User,
+    locale: string | null,
+    by: Initiator,
+  ): Promise<void> {
+    if (locale === user.locale) return;
+    await this.users.update(tx, user, { locale });
+    const [at, details] = [this.clock.now(), { from: user.locale, to: locale }];
+    await this.audit.record(tx, { type: 'user.locale_changed', ...refOf(user), at, by, details });
   }
 
   /** Call before a user is demoted, disabled or deleted. */

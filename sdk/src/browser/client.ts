@@ -114,6 +114,11 @@ export class LatchkeyClient {
     return this.request('PATCH', '/auth/me', { body: { name } });
   }
 
+  /** Chooses the language of the user's mail, such as `de`. Null is English. */
+  setLocale(locale: string | null): Promise<User> {
+    return this.request('PATCH', '/auth/me', { body: { locale } });
+  }
+
   /** Proves again who the user is, so that a call that failed with `sudo_required` can be repeated. */
   async sudo(proof: SudoProof): Promise<void> {
     await this.withToken(async (bearer) => {

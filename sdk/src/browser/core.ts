@@ -17,6 +17,8 @@ export interface ClientOptions {
   keyStore?: KeyStore;
   /** Sent at sign-in and with every request, for session binding. Up to 255 characters. */
   deviceId?: string;
+  /** Sent as `Accept-Language`, in place of the browser's. A new account gets its mail in it. */
+  language?: string;
   /** How long to keep trying through an outage before a call rejects. 20 seconds unless given. */
   patienceMs?: number;
 }
@@ -40,7 +42,7 @@ export function createCore(options: ClientOptions): Core {
   const base = url.replace(/\/+$/, '');
   const withCookies = !storage;
   const name = `latchkey ${withCookies ? 'cookie' : 'body'} ${base} ${tenant}`;
-  const http = new Http(base, tenant, deviceId);
+  const http = new Http(base, tenant, deviceId, options.language);
   // Keychains allow few characters in a key.
   const vault = new Vault(storage ?? new IndexedStorage(), name.replace(/[^\w.-]+/g, '_'));
   const access = new Access(name, withCookies);

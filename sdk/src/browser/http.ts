@@ -50,6 +50,7 @@ export class Http {
     readonly url: string,
     private readonly tenant: string,
     private readonly deviceId: string | undefined,
+    private readonly language?: string,
   ) {}
 
   /** Adds the token, and the device id that binding compares. */
@@ -63,6 +64,7 @@ export class Http {
     const headers = new Headers({ 'X-Tenant': tenantHeader(this.tenant), ...call.headers });
     this.identify(headers, call.bearer);
     const body = call.body && JSON.stringify(call.body);
+    if (this.language) headers.set('Accept-Language', this.language);
     if (body) headers.set('Content-Type', 'application/json');
     const init: RequestInit = {
       method,

@@ -4,6 +4,8 @@ export interface User {
   id: string;
   /** The id in the system that the user was imported from. */
   external_id: string | null;
+  /** The language of the user's mail. */
+  locale: string | null;
   email: string;
   email_verified: boolean;
   name: string | null;
@@ -99,6 +101,7 @@ export interface TrustedDevice {
   device_type: DeviceType;
   device_name: string | null;
   location: string;
+  country: string | null;
   last_seen_at: string;
   trusted_until: string;
   is_current: boolean;

@@ -1,4 +1,5 @@
 import type { EventType, NewEvent } from '../../audit';
+import { translatorFor } from '../../languages';
 import { addressGroup } from '../../platform';
 import type { Session } from '../../sessions';
 import type { TemplateName } from '../templates/templates';
@@ -28,6 +29,8 @@ const RULES: { [Type in EventType]?: Rule<Type> } = {
   'user.passkey_removed': () => 'passkeyRemoved',
   'user.identity_linked': ({ details }) => (details.at_registration ? undefined : 'identityLinked'),
   'user.identity_unlinked': () => 'identityUnlinked',
+  'user.locale_changed': ({ details: { from, to } }) =>
+    translatorFor(from) === translatorFor(to) ? undefined : 'languageChanged',
   'user.mfa_enabled': () => 'secondFactorOn',
   'user.mfa_disabled': () => 'secondFactorOff',
   'user.recovery_code_used': ({ details }) => recoveryCodeAlert(details.remaining),

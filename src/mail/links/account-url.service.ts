@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { ENGLISH, translatorFor } from '../../languages';
 import { Config } from '../../platform';
 import { DEFAULT_TENANT, TenantCacheService } from '../../tenants';
 import type { User } from '../../users';
@@ -14,7 +15,12 @@ export class AccountUrlService {
   /** The URL includes the tenant, because a used or purged token no longer identifies it. */
   async pageOf(user: User, path = ''): Promise<string> {
     const slug = await this.slugOf(user);
-    return `${this.config.publicUrl}/account${path}${slug ? `?tenant=${slug}` : ''}`;
+    const { language } = translatorFor(user.locale);
+    const query = new URLSearchParams({
+      ...(slug && { tenant: slug }),
+      ...(language !== ENGLISH && { ui_locales: language }),
+    }).toString();
+    return `${this.config.publicUrl}/account${path}${query && `?${query}`}`;
   }
 
   /** Undefined for the default tenant. */

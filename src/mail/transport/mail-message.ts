@@ -8,16 +8,17 @@ export interface MessageParts {
   subject: string;
   text: string;
   html?: string;
+  senderName?: string;
 }
 
 export function toMessage(
   { mailFrom, publicUrl }: Config,
-  { id, date, to, subject, text, html }: MessageParts,
+  { id, date, to, subject, text, html, senderName }: MessageParts,
 ): SendMailOptions & { headers: Record<string, string> } {
   return {
     // Objects, not strings: Nodemailer would parse a colon in a string as the start of a group, and
     // a comma as the start of a second address.
-    from: { ...mailFrom },
+    from: { ...mailFrom, name: senderName ?? mailFrom.name },
     to: { name: '', address: to },
     subject,
     text,

@@ -61,6 +61,9 @@ export class AuthorizeParameters extends ReturnAddressParameters {
   @IntegerField(0, Number.MAX_SAFE_INTEGER, { optional, description: 'Seconds.' }) max_age?: number;
   @TextField({ max: 1024, optional, description: 'Fills in the address.' }) login_hint?: string;
   @TextField({ max: MAX_HINT_LENGTH, optional }) id_token_hint?: string;
+
+  @ApiPropertyOptional({ description: 'Languages for the pages, separated by spaces.' })
+  ui_locales?: string;
 }
 
 const STEPS = ['redirect', 'sign_in', 'confirm', 'denied', 'expired'] as const;

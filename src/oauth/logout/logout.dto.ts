@@ -12,6 +12,9 @@ export class LogoutParameters {
   @TextField({ max: 255, optional }) client_id?: string;
   @TextField({ max: MAX_URI_LENGTH, optional }) post_logout_redirect_uri?: string;
   @StateField() state?: string;
+
+  @ApiPropertyOptional({ description: 'Languages for the pages, separated by spaces.' })
+  ui_locales?: string;
 }
 
 const STEPS = ['confirm', 'redirect', 'signed_out'] as const;

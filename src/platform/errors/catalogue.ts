@@ -90,7 +90,7 @@ export const ERRORS = {
   passkeys_unavailable: [409, 'Passkeys are not available', 'They need a PUBLIC_URL with a host name, not an IP address.'],
   limit_reached: [409, 'There are too many', 'Remove one first.'],
   webhook_disabled: [409, 'This webhook is switched off', 'Switch it on first.'],
-  payload_too_large: [413, 'The body is too large', 'A body may be 64 KiB at most.'],
+  payload_too_large: [413, 'The body is too large', 'A body may be 64 KiB at most, and a logo 256 KiB.'],
   unsupported_media_type: [415, 'The body is of the wrong type', 'Send it with `Content-Type: application/json`.'],
   rate_limited: [429, 'Too many requests', 'Try again after the seconds given in Retry-After.'],
   headers_too_large: [431, 'The headers are too large', 'Send fewer or shorter headers.'],

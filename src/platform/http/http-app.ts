@@ -10,6 +10,7 @@ import { MetricsService } from '../metrics/metrics.service';
 import { NoBodyGuard } from '../validation/no-body.guard';
 import { ValidationPipe } from '../validation/validation.pipe';
 import { basePathOf, serveBelow } from './base-path';
+import { applyBodyLimits } from './body-limit.decorator';
 import { MAX_BODY_BYTES, registerBodyParsers } from './body-parsers';
 import { createHttpServer, type FastPathHandler, refuseConnection } from './http-server';
 import { buildOpenApi } from './openapi';
@@ -46,6 +47,7 @@ export function configureHttp(app: NestFastifyApplication, otherPaths: Paths): v
   });
   serveBelow(basePathOf(publicUrl), fastify);
   registerBodyParsers(fastify);
+  applyBodyLimits(fastify);
   fastify.decorateRequest('source').decorateRequest('caller').decorateRequest('client');
   fastify.addHook('onRequest', (request, reply, done) => {
     void reply.header('Cache-Control', 'no-store');

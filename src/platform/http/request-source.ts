@@ -5,6 +5,8 @@ export interface RequestSource {
   /** For people to read, such as "Chrome on macOS" and `desktop`. */
   readonly device: { info: string; type: string };
   deviceId?: string | null;
+  /** The `Accept-Language` header. */
+  acceptLanguage?: string;
   /**
    * True when the user's device made the request, so a null field really is absent. False when a
    * back end calls on its behalf, and may simply not have forwarded the field.

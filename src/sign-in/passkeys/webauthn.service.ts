@@ -48,12 +48,13 @@ export class WebAuthnService {
     return this.config.passkeyRpId !== undefined;
   }
 
-  creationOptions({ slug }: Tenant, user: User, existing: Passkey[]): Promise<object> {
+  creationOptions({ slug, policy }: Tenant, user: User, existing: Passkey[]): Promise<object> {
     // Tenants share the relying party, so the browser's list must tell their accounts apart.
-    const userName = slug === DEFAULT_TENANT ? user.email : `${user.email} (${slug})`;
+    const label = policy.brandName || (slug === DEFAULT_TENANT ? '' : slug);
+    const userName = label ? `${user.email} (${label})` : user.email;
     return generateRegistrationOptions({
       rpID: this.rpId,
-      rpName: this.rpId,
+      rpName: policy.brandName || this.rpId,
       userID: new TextEncoder().encode(user.id),
       userName,
       userDisplayName: user.name ?? userName,

@@ -80,7 +80,11 @@ export class ProviderFlowController {
   })
   async callback(@Param() { id }: ProviderParams, @Res() reply: FastifyReply): Promise<void> {
     const values = { PROVIDER: id, TENANT: await this.flows.tenantSlugOf(id) };
-    await this.pages.send(reply, 'provider-callback', { values, keepsOpener: true });
+    await this.pages.send(reply, 'provider-callback', {
+      values,
+      tenant: values.TENANT,
+      keepsOpener: true,
+    });
   }
 
   @Post('proof')

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { byUser } from '../../audit';
+import { browserLanguage } from '../../languages';
 import { AccountMailService } from '../../mail';
 import { ApiError, Clock } from '../../platform';
 import { refOf, type User, UserLockService, UserRepository, UsersService } from '../../users';
@@ -81,7 +82,10 @@ export class ProviderSignInService {
     if (email === null || (tenant.policy.requireVerifiedEmail && !isEmailVerified))
       throw new ApiError('provider_email_missing');
     const user = {
-      ...(await this.users.draft(tenant, { email })),
+      ...(await this.users.draft(tenant, {
+        email,
+        locale: browserLanguage(source.acceptLanguage),
+      })),
       name,
       emailVerified: isEmailVerified,
     };

@@ -54,10 +54,11 @@ export class TotpEnrolmentService implements SignInMethod {
     });
   }
 
-  newSecret({ slug }: Tenant, user: User): ReturnType<TotpService['newSecret']> {
+  newSecret({ slug, policy }: Tenant, user: User): ReturnType<TotpService['newSecret']> {
     // No port or colons: in an otpauth URI, a colon separates the issuer from the account.
     const site = new URL(this.config.publicUrl).hostname.replaceAll(':', '');
-    return this.totp.newSecret(user, slug === DEFAULT_TENANT ? site : `${site} (${slug})`);
+    const unbranded = slug === DEFAULT_TENANT ? site : `${site} (${slug})`;
+    return this.totp.newSecret(user, policy.brandName.replaceAll(':', '').trim() || unbranded);
   }
 
   /** Returns the recovery codes. */

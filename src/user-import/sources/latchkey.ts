@@ -1,3 +1,4 @@
+import { LANGUAGE_TAG } from '../../languages';
 import { isUuid, MAX_NAME } from '../../platform';
 import { type CarriedRecoveryCodes, MAX_EMAIL_LENGTH } from '../../users';
 import { checkGroups } from '../check-user';
@@ -31,6 +32,7 @@ export const latchkey: Source = {
         columns: {
           externalId: fields.text('external_id') ?? null,
           origin: fields.text('origin') === 'invited' ? 'invited' : 'imported',
+          locale: fields.raw('locale') ? required(fields, 'locale', LANGUAGE_TAG) : null,
           providerGroups: checkGroups(fields.texts('provider_groups')),
           passwordChangedAt: time('password_changed_at'),
           passwordResetRequired: fields.flag('password_reset_required') ?? false,

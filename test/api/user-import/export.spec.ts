@@ -43,7 +43,7 @@ beforeAll(async () => {
   await importInto(old, 'default', toCsv(others), { from: 'csv' });
   await old.database.query(`
     UPDATE users SET name = 'Zoë "Z", Ng', groups = '{staff,"a;b"}', provider_groups = '{eng}', role = 'admin',
-      email_verified = true, password_changed_at = '2024-01-02', recovery_codes_replaced_at = '2024-01-03'
+      locale = 'ja', email_verified = true, password_changed_at = '2024-01-02', recovery_codes_replaced_at = '2024-01-03'
     WHERE origin IS NULL;
     UPDATE users SET disabled = true, password_reset_required = true, origin = 'invited' WHERE external_id = '1';
     INSERT INTO passkeys SELECT gen_random_uuid(), tenant_id, id, 'Y3JlZA', '\\x01ff', 4294967295, '{usb,nfc}',

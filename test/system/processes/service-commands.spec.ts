@@ -1,3 +1,5 @@
+import { join } from 'node:path';
+import { PACKAGE_ROOT } from '../../../src/platform';
 import { bodyOf, newEmail, PASSWORD } from '../../support/api';
 import { eventually } from '../../support/eventually';
 import { latchkey } from '../../support/latchkey-process';
@@ -17,6 +19,26 @@ async function json(command: string, input?: string) {
 }
 
 describe('the tenant commands', () => {
+  it('set and clear a brand, and refuse a logo that is no image', async () => {
+    const brand = 'tenant brand';
+
+    expect(
+      await json(
+        `${brand} --name Acme --color #FC0 --logo ${join(PACKAGE_ROOT, 'docs/devices.png')}`,
+      ),
+    ).toEqual({
+      brand_name: 'Acme',
+      brand_color: '#ffcc00',
+      logo_url: expect.stringContaining('/brand/logos/default?v='),
+    });
+    expect((await run(`${brand} --logo ${__filename}`)).stderr).toContain('PNG, JPEG or WebP');
+    expect(await json(`${brand} --name= --remove-logo`)).toEqual({
+      brand_name: '',
+      brand_color: '#ffcc00',
+      logo_url: null,
+    });
+  });
+
   it('make a tenant that a running server serves at once, and list it', async () => {
     const [created, email] = [await json('tenant create acme'), newEmail()];
     const { id } = await json(
