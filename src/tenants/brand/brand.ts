@@ -34,7 +34,8 @@ export const brandColor: Format<string> = {
   takes: 'a colour in hexadecimal, like #0b7a5a',
   parse: (text) => {
     if (text === '') return '';
-    const digits = /^#([\da-f]{3}|[\da-f]{6})$/i.exec(text)?.[1]?.toLowerCase();
+    // The `#` is optional, since in a shell or a .env file it begins a comment.
+    const digits = /^#?([\da-f]{3}|[\da-f]{6})$/i.exec(text)?.[1]?.toLowerCase();
     return digits && `#${digits.length === 3 ? digits.replace(/./g, '$&$&') : digits}`;
   },
 };

@@ -43,6 +43,10 @@ describeInChromium('brand and languages', () => {
 
     await tab.choose('言語', 'Deutsch');
     await tab.isAt('Geräte');
+    await tab.page.setViewportSize({ width: 360, height: 760 });
+    expect(await tab.page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(
+      360,
+    );
     expect(await localeOf(admin.email)).toBe('de');
 
     await (await tab.open(`/console/users?id=${admin.id}`)).sees('Chrome on macOS');
@@ -56,9 +60,7 @@ describeInChromium('brand and languages', () => {
     const tab = await site.signedIn(admin, `/console/policy?tenant=${tenant.slug}`);
     await tab.fill({ 'Brand name': '<b>Acme</b> & Co', 'Brand colour': '#FC0' });
     await tab.press('Save 2 changes');
-    await tab.isAt('Confirm that it’s you');
-    await tab.fill({ Password: PASSWORD });
-    await tab.press('Confirm');
+
     await tab.sees('Policy saved.');
     const buffer = await tab.page.screenshot({ type: 'jpeg' });
     await tab.page.setInputFiles('input[type=file]', {

@@ -51,7 +51,12 @@ async function inspect({ page }: Tab, name: string) {
 /** Waits for the page with this heading to load whole, and inspects it. */
 async function stop(tab: Tab, heading: string, name = heading) {
   await tab.isAt(heading);
-  await tab.page.getByLabel(worded('Loading')).first().waitFor({ state: 'detached' });
+  // A page that a step has replaced stays in the document, hidden.
+  await tab.page
+    .getByLabel(worded('Loading'))
+    .filter({ visible: true })
+    .first()
+    .waitFor({ state: 'detached' });
   await inspect(tab, name.toLowerCase().replace(/\W+/g, '-').replace(/-$/, ''));
 }
 
@@ -215,6 +220,12 @@ describeInChromium('every page is accessible and fits a phone, in light and dark
     await stop(newcomer, 'Protect your account');
     await newcomer.press('Use an authenticator app');
     await stop(newcomer, 'Set up two-step sign-in', 'enrol an app');
+  });
+
+  it('of an invitation, and of other links that sign in', async () => {
+    const tab = await site.visit('/account/invitation#token=a');
+    await stop(tab, 'Accept your invitation');
+    await stop(await tab.open('/account/sign-in-link#token=a'), 'Sign in with this link');
   });
 
   it('while it loads, fails or is rate-limited', async () => {
