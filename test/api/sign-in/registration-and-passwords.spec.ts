@@ -26,6 +26,7 @@ describe('registering', () => {
     expect(body).toEqual({
       id: expect.stringMatching(/^[\da-f]{8}-[\da-f]{4}-4/),
       external_id: null,
+      locale: null,
       email,
       email_verified: false,
       name: null,
