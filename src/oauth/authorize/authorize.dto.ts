@@ -62,7 +62,9 @@ export class AuthorizeParameters extends ReturnAddressParameters {
   @TextField({ max: 1024, optional, description: 'Fills in the address.' }) login_hint?: string;
   @TextField({ max: MAX_HINT_LENGTH, optional }) id_token_hint?: string;
 
-  @ApiPropertyOptional({ description: 'Languages for the pages, separated by spaces.' })
+  @ApiPropertyOptional({
+    description: 'Languages for the pages, separated by spaces. Only 255 characters are read.',
+  })
   ui_locales?: string;
 }
 

@@ -13,7 +13,9 @@ export class LogoutParameters {
   @TextField({ max: MAX_URI_LENGTH, optional }) post_logout_redirect_uri?: string;
   @StateField() state?: string;
 
-  @ApiPropertyOptional({ description: 'Languages for the pages, separated by spaces.' })
+  @ApiPropertyOptional({
+    description: 'Languages for the pages, separated by spaces. Only 255 characters are read.',
+  })
   ui_locales?: string;
 }
 

@@ -17,7 +17,7 @@ const LONG = { min: 4200, max: 5000 };
 const QUADRATIC = ['normalize', 'canParse', 'domainToASCII'];
 /** Fields whose limit is that of the body, or near it. */
 const TAKES_LONG_TEXT =
-  /^(((access|refresh)_)?token|id_token_hint|user_agent|scope|cors_origins|\w*redirect_uris|request|return_path)$/;
+  /^(((access|refresh)_)?token|id_token_hint|user_agent|scope|cors_origins|\w*redirect_uris|request|return_path|image|ui_locales)$/;
 
 let tenant: TestTenant;
 let admin: Tokens;
