@@ -15,6 +15,7 @@ import { ClientUpdateService } from './client-update.service';
 import { ClientUsersController } from './client-users.controller';
 import { ClientsController } from './clients.controller';
 import { InvitationService } from './invitation.service';
+import { LogoController } from './logo.controller';
 import { PolicyController } from './policy.controller';
 import { ProvidersController } from './providers.controller';
 import { RecordsController } from './records.controller';
@@ -41,6 +42,7 @@ import { UsersController } from './users.controller';
     ClientsController,
     ClientUsersController,
     PolicyController,
+    LogoController,
     ProvidersController,
     RecordsController,
     UserCredentialsController,

@@ -28,6 +28,7 @@ describe('registering', () => {
       external_id: null,
       has_password: true,
       provider_groups: [],
+      locale: null,
       email,
       email_verified: false,
       name: null,
