@@ -17,6 +17,7 @@ import {
   awaitsInvitation,
   EmailField,
   EmailSearchField,
+  LocaleField,
   type Role,
   ROLES,
   type User,
@@ -64,6 +65,7 @@ export class UpdateUserDto extends ClientUpdateUserDto {
 
 export class ClientInviteUserDto extends UserProfileDto {
   @EmailField() email!: string;
+  @LocaleField() locale?: string | null;
 }
 
 export class InviteUserDto extends ClientInviteUserDto {

@@ -22,8 +22,8 @@ export class InvitationService {
   ) {}
 
   async invite(tenantId: string, request: InviteUserDto, by: Initiator): Promise<User> {
-    const { email, name = null, groups = [], role = 'user' } = request;
-    const draft = await this.users.draft(await this.tenants.byId(tenantId), { email });
+    const { email, locale, name = null, groups = [], role = 'user' } = request;
+    const draft = await this.users.draft(await this.tenants.byId(tenantId), { email, locale });
     const user: User = { ...draft, name, groups, role, origin: 'invited' };
     await this.database.transaction(async (tx) => {
       await this.users.insert(tx, user, by);

@@ -3,7 +3,7 @@ import { createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { BY_COMMAND } from '../audit';
 import { UsageError } from '../platform';
-import { LogoService, MAX_LOGO_BYTES, TenantsService } from '../tenants';
+import { checkLogo, LogoService, MAX_LOGO_BYTES, TenantsService } from '../tenants';
 import { tenantOption, withTenant } from './command-context';
 import { fields, jsonOption, type OutputOptions, print } from './output';
 
@@ -26,6 +26,8 @@ export function tenantBrandCommand(): Command {
     .addOption(jsonOption())
     .action(async (options: Options) => {
       const image = options.logo === undefined ? null : await readLogo(options.logo);
+      // First, so that a refused logo leaves the name and colour as they were.
+      if (image) checkLogo(image);
       const changes = {
         brand_name: options.name === '' ? null : options.name,
         brand_color: options.color === '' ? null : options.color,

@@ -10,6 +10,7 @@ type Options = OutputOptions & {
   tenant: string;
   name?: string;
   group?: ListValue;
+  locale?: string;
   admin?: boolean;
 };
 
@@ -20,13 +21,15 @@ export function userInviteCommand(): Command {
     .addOption(tenantOption())
     .option('--name <name>', 'the name that apps are given')
     .addOption(listOption('--group <name>', 'a group to be in'))
+    .option('--locale <language>', 'the language of the mail, like de')
     .option('--admin', 'make it an admin')
     .addOption(jsonOption())
     .action(async (email: string, options: Options) => {
-      const { name, group, admin } = options;
+      const { name, group, locale, admin } = options;
       const request = validate(InviteUserDto, {
         email,
         name,
+        locale,
         groups: listIn(group),
         role: admin ? 'admin' : 'user',
       });

@@ -1,6 +1,6 @@
 export { type Brand, brandOf, NO_BRAND } from './brand/brand';
 export { LogoDto, MAX_LOGO_BYTES, NewLogoDto } from './brand/logo.dto';
-export { LogoService } from './brand/logo.service';
+export { checkLogo, LogoService } from './brand/logo.service';
 export { paletteOf, stylesheetOf } from './brand/palette';
 export { NamedTenant, slugIn } from './named-tenant.decorator';
 export { isListedOrigin } from './policy/cors-origins';

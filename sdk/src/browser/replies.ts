@@ -142,4 +142,6 @@ export interface LinkOutcome {
   tenant: string;
   /** After a reset in a tenant that has no passwords: for `signIn`, as `linkToken`. */
   link_token?: string;
+  /** The recovery removed something that the tenant requires, so an admin must enable the account. */
+  account_disabled?: true;
 }

@@ -46,8 +46,7 @@ export class LogoService {
 
   /** Null removes the logo. */
   async set(tenantId: string, content: Buffer | null, by: Initiator): Promise<LogoDto> {
-    const logo = content && logoOf(content);
-    if (logo === undefined) throw ApiError.invalid({ field: 'image', message: LOGO_RULE });
+    const logo = content && checkLogo(content);
     await this.database.transaction(async (tx) => {
       // The policy's lock, since both raise the tenant's revision.
       await tx.lock('policy', tenantId);
@@ -57,6 +56,12 @@ export class LogoService {
     });
     return this.describe(tenantId);
   }
+}
+
+export function checkLogo(content: Buffer): Logo {
+  const logo = logoOf(content);
+  if (!logo) throw ApiError.invalid({ field: 'image', message: LOGO_RULE });
+  return logo;
 }
 
 function logoOf(content: Buffer): Logo | undefined {

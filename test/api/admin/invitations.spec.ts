@@ -51,6 +51,12 @@ describe('an invitation', () => {
     );
   });
 
+  it('comes in the language that it was given', async () => {
+    const email = newEmail();
+    bodyOf(await app.api.post('/admin/users', await app.admin(), { email, locale: 'de-AT' }));
+    expect((await app.inbox(email))[0]!.html).toContain('<html lang="de">');
+  });
+
   it("proves the account for a provider's link, and is held to a required factor", async () => {
     const { tenant, admin, email, user, accept } = await invited(
       { require_passkey: 'admins' },

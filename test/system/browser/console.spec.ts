@@ -1,4 +1,4 @@
-import { type Account, bodyOf, PASSWORD } from '../../support/api';
+import { type Account, bodyOf, newEmail, PASSWORD } from '../../support/api';
 import { eventually } from '../../support/eventually';
 import { describeInChromium, useSite } from './site';
 
@@ -22,6 +22,23 @@ describeInChromium('the console', () => {
       await callAs(client_id, client_secret, 'POST', '/v1/sessions', { user_id: userId }),
     );
   }
+
+  it('invites a user, whose link leads to choosing a way in', async () => {
+    const [tab, email] = [await site.signedIn(admin, '/console/users'), newEmail()];
+    await tab.press('Invite a user');
+    await tab.fill({ 'E-mail address': email, Groups: 'staff' });
+    await tab.press('Send the invitation');
+    await tab.sees('An invitation is on its way');
+
+    const invited = await site.visit(await site.linkMailedTo(email, 'You are invited'));
+    await invited.press('Accept');
+    await invited.sees('Choose below how you will sign in next time.');
+    await invited.press('Add a password');
+    await invited.fill({ 'New password': PASSWORD });
+    await invited.press('Add password');
+    await invited.sees('Password added.');
+    expect((await site.api.trySignIn({ email, password: PASSWORD })).outcome).toBe('200');
+  });
 
   it('finds a user and forces their logout', async () => {
     const account = await site.api.register();

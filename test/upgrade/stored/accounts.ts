@@ -23,8 +23,16 @@ export const ACCOUNTS: StoredItems = {
 
     return async (reader) => {
       const tokens = await reader.api.signIn(account);
-      // Version 0.1.0 has neither `name` nor `groups`.
-      const shown = { name: null, groups: [], ...bodyOf(await reader.api.get('/auth/me', tokens)) };
+      // Version 0.1.0 has none of these.
+      const added = {
+        name: null,
+        groups: [],
+        provider_groups: [],
+        external_id: null,
+        locale: null,
+        has_password: true,
+      };
+      const shown = { ...added, ...bodyOf(await reader.api.get('/auth/me', tokens)) };
       expect(shown).toMatchObject(profile);
       expect(await signInWith(reader, { ...account, password: 'not the password' })).toBe(
         '401 invalid_credentials',

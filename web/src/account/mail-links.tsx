@@ -39,18 +39,31 @@ export function Disown() {
     <MailLink
       title={t('mailLinks.wasntThisYou')}
       text={t('mailLinks.weSignOutEveryDevice')}
-      spend={async (token) => ({
-        ...(await latchkey.requestAnonymously<LinkOutcome>('POST', '/auth/sessions/disown', {
-          body: { token },
-        })),
-        title: t('mailLinks.yourAccountIsLocked'),
-        text: t('mailLinks.everyDeviceSignedOut'),
-      })}
+      spend={disown}
       renewal="/forgot-password"
     >
       <Submit look="danger">{t('mailLinks.lockMyAccount')}</Submit>
     </MailLink>
   );
+}
+
+async function disown(token: string): Promise<Done> {
+  const { tenant, account_disabled } = await latchkey.requestAnonymously<LinkOutcome>(
+    'POST',
+    '/auth/sessions/disown',
+    { body: { token } },
+  );
+  return account_disabled
+    ? heldFor(tenant)
+    : {
+        tenant,
+        title: t('mailLinks.yourAccountIsLocked'),
+        text: t('mailLinks.everyDeviceSignedOut'),
+      };
+}
+
+export function heldFor(tenant: string): Done {
+  return { tenant, title: t('mailLinks.heldTitle'), text: t('mailLinks.heldText') };
 }
 
 export function SudoLink() {

@@ -9,7 +9,7 @@ import { Notice } from '../ui/notice';
 import { t } from '../words/messages';
 import { dateAndTime } from '../words/quantities';
 import { type Done, MailLink, useLinkToken } from './mail-link';
-import { useLinkSignIn } from './mail-links';
+import { heldFor, useLinkSignIn } from './mail-links';
 
 interface ResetLink {
   email: string;
@@ -36,7 +36,12 @@ export function ResetPassword() {
   async function reset(token: string, read: Read): Promise<Done | undefined> {
     const password = read('new_password') || undefined;
     const remove = credentials.map(({ id }) => id).filter(read);
-    const { tenant, link_token } = await latchkey.resetPassword(token, password, remove);
+    const { tenant, link_token, account_disabled } = await latchkey.resetPassword(
+      token,
+      password,
+      remove,
+    );
+    if (account_disabled) return heldFor(tenant);
     if (link_token && !isTied) return signInWithLink(link_token);
     return password
       ? {
@@ -106,15 +111,13 @@ function removableIn({ passkeys, identities }: ResetLink) {
       ...passkey,
       label: t('resetPassword.removeThePasskeyName', { name: passkey.name }),
     })),
-    ...identities
-      .filter(({ is_exclusive }) => !is_exclusive)
-      .map((identity) => ({
-        ...identity,
-        label: t('common.unlinkName', {
-          name: identity.email
-            ? `${identity.provider_name} (${identity.email})`
-            : identity.provider_name,
-        }),
-      })),
+    ...identities.map((identity) => ({
+      ...identity,
+      label: t('common.unlinkName', {
+        name: identity.email
+          ? `${identity.provider_name} (${identity.email})`
+          : identity.provider_name,
+      }),
+    })),
   ];
 }

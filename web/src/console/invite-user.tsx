@@ -8,7 +8,12 @@ import type { ManagedUser } from './admin-api';
 
 export function InviteUser({ onChange }: { onChange: () => void }) {
   async function invite(read: Read) {
-    const body = { email: read('email'), name: read('name'), groups: listIn(read('groups'), ',') };
+    const body = {
+      email: read('email'),
+      name: read('name'),
+      groups: listIn(read('groups'), ','),
+      locale: read('locale').trim() || null,
+    };
     const { email } = await withSudo(() =>
       latchkey.request<ManagedUser>('POST', '/admin/users', { body }),
     );
@@ -25,6 +30,12 @@ export function InviteUser({ onChange }: { onChange: () => void }) {
       <EmailField autoComplete="off" />
       <NameField />
       <TextField name="groups" label="Groups" hint="With commas between." required={false} />
+      <TextField
+        name="locale"
+        label="Language of the mail"
+        hint="Such as de or ja. Leave it empty for English."
+        required={false}
+      />
     </FormDialog>
   );
 }

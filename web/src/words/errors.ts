@@ -90,6 +90,7 @@ function reworded(detail: string): string {
   if (least) return t('errors.useAtLeastLeastCharacters', { least });
   if (detail.includes('common passwords')) return t('errors.onListCommonPasswords');
   if (detail.includes('unlink')) return t('errors.onlyAdminCanUnlink');
+  if (detail.includes('use this link again')) return t('errors.signInThenOpenLink');
   return IS_ENGLISH ? detail : '';
 }
 
