@@ -56,7 +56,7 @@ describe('the source', () => {
   });
 
   it('asks for no message that is missing', () => {
-    const asked = [...source.matchAll(/(?:\b(?:t|rich)\(\s*'|\{\{)(\w+\.\w+)/g)].map(
+    const asked = [...source.matchAll(/(?:\b(?:t|rich)\(\s*'|\{\{)(\w+\.[\w.]+)/g)].map(
       ([, key]) => key!,
     );
 
@@ -65,6 +65,6 @@ describe('the source', () => {
   });
 
   it('asks in the browser for no message that only the server has', () => {
-    expect(pages.match(/'(mail|page)\.\w+'/g)).toBeNull();
+    expect(pages.match(/'(mail|page)\.[\w.]+'/g)).toBeNull();
   });
 });

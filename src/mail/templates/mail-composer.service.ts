@@ -42,8 +42,7 @@ export class MailComposerService {
       subject: t(subject),
       lead: t(lead),
       facts: [...(await this.context.of(cause, user, t)), ...(extraFacts?.(t) ?? [])],
-      advice:
-        link === 'disown' ? t('mail.adviceIfSomeoneElseMay', { advice: t(advice) }) : t(advice),
+      advice: link === 'disown' ? t('mail.alert.fullAdvice', { advice: t(advice) }) : t(advice),
       action: { label: t(label), url },
       note: note && t(note),
     };

@@ -18,7 +18,7 @@ const KINDS = {
 
 export function Activity() {
   return (
-    <Page title={t('common.activity')} text={t('activity.whatHappenedOnAccountAndFromWhere')}>
+    <Page title={t('common.activity')} text={t('activity.intro')}>
       <SignIns />
       <SecurityHistory />
       <PlaceCredit />

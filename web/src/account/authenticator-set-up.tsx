@@ -13,7 +13,7 @@ export function AuthenticatorSetUp({ secret, otpauth_uri: uri }: TotpSecret) {
     <>
       <QrCode text={uri} />
       <p className="setup-key">
-        {rich('authenticatorSetUp.orOpenAppOnDevice', { link: (text) => <a href={uri}>{text}</a> })}{' '}
+        {rich('authenticatorSetUp.withoutScanning', { link: (text) => <a href={uri}>{text}</a> })}{' '}
         <code>{secret.replace(/.{4}(?!$)/g, '$& ')}</code>
       </p>
       <CodeField inputMode="numeric" />

@@ -63,7 +63,7 @@ export function Devices() {
     const session = await withSudo(() => latchkey.sessions.extend(id));
     sessions.replace(session);
     toast(
-      t('devices.nameCanStaySignedInUntil', {
+      t('devices.extended', {
         name: nameOf(session),
         date: date(session.expires_at),
       }),
@@ -80,7 +80,7 @@ export function Devices() {
   }
 
   return (
-    <Page title={t('common.devices')} text={t('devices.whereYouSignedIn')}>
+    <Page title={t('common.devices')} text={t('devices.intro')}>
       <RecoveryCodesWarning />
       <Card title={t('common.signedIn')}>
         <Load of={sessions.list}>
@@ -141,7 +141,7 @@ function SignOutOne(props: { session: Session; onConfirm: (session: Session) => 
     <ConfirmButton
       aria-label={t('devices.signOutName', { name })}
       question={t('devices.signOutThisDevice')}
-      text={rich('devices.namePlaceToSignInAgain', {
+      text={rich('devices.signOutText', {
         name: <bdi>{name}</bdi>,
         place: placeName(props.session),
       })}
@@ -158,7 +158,7 @@ function SignOutOthers({ onConfirm }: { onConfirm: () => Promise<void> }) {
   return (
     <ConfirmButton
       question={t('devices.signOutAllOtherDevices')}
-      text={t('devices.onlyOneStaysSignedIn')}
+      text={t('devices.signOutOthersText')}
       verb={t('devices.signOutOthers')}
 
       onConfirm={onConfirm}
@@ -177,7 +177,7 @@ function SignOutAll() {
     <ConfirmButton
       look="caution"
       question={t('devices.signOutEverywhere')}
-      text={t('devices.everyDeviceOneIncludedToSign')}
+      text={t('devices.signOutEverywhereText')}
       verb={t('devices.signOutEverywhereLabel')}
 
       onConfirm={signOutAll}

@@ -31,7 +31,7 @@ export function Identities() {
             look="caution"
             aria-label={t('common.unlinkName', { name: identity.provider_name })}
             question={t('identities.unlinkName', { name: identity.provider_name })}
-            text={t('identities.accountNoLongerSignYouInHere')}
+            text={t('identities.unlinkText')}
             verb={t('identities.unlink')}
             onConfirm={() => unlink(identity)}
           >
@@ -43,10 +43,7 @@ export function Identities() {
   );
 
   return (
-    <Card
-      title={t('identities.linkedAccounts')}
-      text={t('identities.accountsElsewhereCanSignYouInHere')}
-    >
+    <Card title={t('identities.linkedAccounts')} text={t('identities.intro')}>
       <Load of={list}>
         {({ identities }) => (
           <ul className="rows">

@@ -57,10 +57,7 @@ export function MailLink({ title, text, spend, renewal, children }: Props) {
   }
   if (!token || tried?.token === token) {
     return (
-      <Doorway
-        title={t('mailLink.linkNoLongerWorks')}
-        text={t('mailLink.usedExpiredNotCopiedWhole')}
-      >
+      <Doorway title={t('mailLink.linkNoLongerWorks')} text={t('mailLink.deadLinkText')}>
         <a className="button primary" href={toApp('account', renewal)}>
           {renewal ? t('mailLink.getANewLink') : t('common.goToYourAccount')}
         </a>

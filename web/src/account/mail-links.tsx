@@ -12,7 +12,7 @@ export function VerifyEmail() {
   return (
     <MailLink
       title={t('common.confirmYourAddress')}
-      text={t('mailLinks.confirmOnlyIfYouMade')}
+      text={t('mailLinks.confirmText')}
       spend={confirmAddress}
       renewal="/resend-confirmation"
     >
@@ -28,9 +28,7 @@ async function confirmAddress(token: string): Promise<Done> {
   const { tenant, credentials_removed } = await (status === 'signed-in'
     ? latchkey.request<LinkOutcome & { credentials_removed?: true }>(...request)
     : latchkey.requestAnonymously<LinkOutcome & { credentials_removed?: true }>(...request));
-  const text = credentials_removed
-    ? t('mailLinks.browserNotSignedInToAccount')
-    : t('mailLinks.thankYou');
+  const text = credentials_removed ? t('mailLinks.credentialsRemoved') : t('mailLinks.thankYou');
   return { tenant, title: t('mailLinks.addressConfirmed'), text };
 }
 
@@ -38,7 +36,7 @@ export function Disown() {
   return (
     <MailLink
       title={t('mailLinks.wasntThisYou')}
-      text={t('mailLinks.weSignOutEveryDevice')}
+      text={t('mailLinks.disownText')}
       spend={disown}
       renewal="/forgot-password"
     >
@@ -58,7 +56,7 @@ async function disown(token: string): Promise<Done> {
     : {
         tenant,
         title: t('mailLinks.yourAccountIsLocked'),
-        text: t('mailLinks.everyDeviceSignedOut'),
+        text: t('mailLinks.lockedText'),
       };
 }
 
@@ -69,22 +67,18 @@ export function heldFor(tenant: string): Done {
 export function SudoLink() {
   async function confirm(linkToken: string): Promise<Done> {
     if ((await latchkey.restore()).status !== 'signed-in') {
-      const text = t('mailLinks.openLinkInBrowserWhere');
+      const text = t('mailLinks.wrongBrowserText');
       return { tenant: TENANT, title: t('mailLinks.browserNotSignedIn'), text };
     }
     await withSecondFactor((second) => latchkey.sudo({ linkToken, ...second }));
     return {
       tenant: TENANT,
       title: t('common.confirmed'),
-      text: t('mailLinks.goBackToTabWhere'),
+      text: t('mailLinks.sudoDoneText'),
     };
   }
   return (
-    <MailLink
-      title={t('common.confirmThatItsYou')}
-      text={t('mailLinks.goOnOnlyIfYouJust')}
-      spend={confirm}
-    >
+    <MailLink title={t('common.confirmThatItsYou')} text={t('mailLinks.sudoText')} spend={confirm}>
       <Submit>{t('common.confirm')}</Submit>
     </MailLink>
   );
@@ -104,7 +98,7 @@ export function SignInLink() {
   return (
     <MailLink
       title={t('mailLinks.signInWithLink')}
-      text={t('mailLinks.itWorksOnce')}
+      text={t('mailLinks.signInLinkText')}
       spend={useLinkSignIn()}
     >
       <Submit>{t('common.signIn')}</Submit>
@@ -116,7 +110,7 @@ export function AcceptInvitation() {
   return (
     <MailLink
       title={t('mailLinks.acceptYourInvitation')}
-      text={t('mailLinks.youSignedInAndCan')}
+      text={t('mailLinks.invitationText')}
       spend={useLinkSignIn()}
       renewal="/forgot-password"
     >

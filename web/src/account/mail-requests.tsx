@@ -13,11 +13,9 @@ export function ForgotPassword() {
   return (
     <MailRequest
       title={hasPasswords ? t('mailRequests.resetYourPassword') : t('common.getBackIntoAccount')}
-      text={
-        hasPasswords ? t('mailRequests.weMailYouLinkToChoose') : t('mailRequests.weMailYouLink')
-      }
+      text={hasPasswords ? t('mailRequests.resetText') : t('mailRequests.recoveryText')}
       path="/auth/password/forgot"
-      sent={(email) => t('mailRequests.ifEmailAccountLinkOnIts', { email })}
+      sent={(email) => t('mailRequests.resetSent', { email })}
     />
   );
 }
@@ -26,9 +24,9 @@ export function ResendConfirmation() {
   return (
     <MailRequest
       title={t('common.confirmYourAddress')}
-      text={t('mailRequests.weMailYouLinkAgain')}
+      text={t('mailRequests.resendText')}
       path="/auth/email/resend"
-      sent={(email) => t('mailRequests.ifEmailUnconfirmedAccountLink', { email })}
+      sent={(email) => t('mailRequests.confirmationSent', { email })}
     />
   );
 }

@@ -30,11 +30,7 @@ function Outside({ reason }: { reason: string }) {
         <Register />
       </Route>
       <Route>
-        <SignIn
-          text={t('account.toManageAccountAndDevices')}
-          reason={reason}
-          aside={<Invitation />}
-        />
+        <SignIn text={t('account.signInText')} reason={reason} aside={<Invitation />} />
       </Route>
     </Switch>
   );

@@ -11,5 +11,5 @@ export function NoWayInWarning() {
     (me.has_password && rules.allow_passwords) ||
     passkeys.passkeys.length > 0 ||
     identities.identities.some(({ provider_id }) => provider_id);
-  return !hasWayIn && <Notice tone="warn">{t('noWayIn.chooseBelowHowYouSign')}</Notice>;
+  return !hasWayIn && <Notice tone="warn">{t('noWayIn.warning')}</Notice>;
 }

@@ -54,7 +54,7 @@ export function Passkeys() {
         look="caution"
         aria-label={t('passkeys.removeName', { name })}
         question={t('passkeys.removeThisPasskey')}
-        text={t('passkeys.nameNoLongerSignYouIn', { name })}
+        text={t('passkeys.removeText', { name })}
         verb={t('passkeys.removePasskey')}
         onConfirm={() =>
           change(() => unlessGone(latchkey.passkeys.remove(id)), t('passkeys.passkeyRemoved'))
@@ -68,7 +68,7 @@ export function Passkeys() {
   return (
     <Card
       title={t('passkeys.passkeys')}
-      text={t('passkeys.signInWithFingerprintFace')}
+      text={t('passkeys.intro')}
       action={canAdd && <ActionButton action={add}>{t('common.addAPasskey')}</ActionButton>}
     >
       <Load of={list}>

@@ -27,7 +27,7 @@ export function Password({ user, onChange }: Props) {
         icon="lock"
         title={t('common.password')}
         badges={<Badge>{t('password.none')}</Badge>}
-        text={t('password.youNeedNoneIfYouPasskey')}
+        text={t('password.noneText')}
         action={
           <DialogButton dialog={<AddPassword {...{ user, onChange }} />}>
             {t('password.addAPassword')}
@@ -47,7 +47,7 @@ export function Password({ user, onChange }: Props) {
     <Row
       icon="lock"
       title={t('common.password')}
-      text={t('password.changingSignsOutOtherDevices')}
+      text={t('password.text')}
       action={
         <>
           <DialogButton dialog={<ChangePassword email={user.email} />}>
@@ -57,7 +57,7 @@ export function Password({ user, onChange }: Props) {
             <ConfirmButton
               look="caution"
               question={t('password.removeYourPassword')}
-              text={t('password.youSignInWithPasskey')}
+              text={t('password.removeText')}
               verb={t('password.removePassword')}
               onConfirm={remove}
             >
@@ -94,7 +94,7 @@ function ChangePassword({ email }: { email: string }) {
   return (
     <FormDialog
       title={t('password.changeYourPassword')}
-      text={t('password.youStaySignedInHere')}
+      text={t('password.changeText')}
       verb={t('common.changePassword')}
       onSubmit={change}
     >

@@ -40,11 +40,11 @@ export function RecoveryCodes({
       icon="list"
       title={t('recoveryCodes.recoveryCodes')}
       badges={<RecoveryCodeCount remaining={remaining} />}
-      text={t('recoveryCodes.eachSignsYouInOnce')}
+      text={t('recoveryCodes.text')}
       action={
         <ConfirmButton
           question={t('recoveryCodes.makeNewRecoveryCodes')}
-          text={t('recoveryCodes.anyYouNowStopWorking')}
+          text={t('recoveryCodes.replaceText')}
           verb={t('recoveryCodes.makeNewCodes')}
           verbLook="primary"
           onConfirm={replace}
@@ -68,7 +68,7 @@ export function RecoveryCodesWarning() {
   if (remaining === undefined || remaining > FEW) return null;
   return (
     <Notice tone="warn">
-      {t('recoveryCodes.youRecoveryCodesLeft', { count: remaining })}{' '}
+      {t('recoveryCodes.warning', { count: remaining })}{' '}
       <Link href={to('/security')}>{t('recoveryCodes.makeNewOnes')}</Link>
     </Notice>
   );
@@ -78,7 +78,7 @@ export function RecoveryCodesDialog({ codes, lead }: { codes: string[]; lead: st
   return (
     <MessageDialog
       title={t('common.saveYourRecoveryCodes')}
-      text={t('recoveryCodes.leadIfYouLosePhone', { lead })}
+      text={t('recoveryCodes.saveText', { lead })}
       verb={t('common.iHaveSavedThem')}
     >
       <RecoveryCodeList codes={codes} />

@@ -18,7 +18,7 @@ interface Outcome {
 
 const CLOSED = {
   title: t('register.registrationIsClosed'),
-  text: t('register.askAdministratorForAccount'),
+  text: t('register.closedText'),
 };
 
 /** The link to registration, if that is open. */
@@ -49,11 +49,11 @@ export function Register({
       await signIn(credentials).catch(() => {
         setOutcome({
           title: t('register.yourAccountIsReady'),
-          text: t('register.signInToStartUsing'),
+          text: t('register.readyText'),
         });
       });
     } else {
-      const text = t('register.followLinkWeSentToEmail', { email: credentials.email });
+      const text = t('register.linkSent', { email: credentials.email });
       setOutcome({ title: t('common.checkYourMail'), text });
     }
   }

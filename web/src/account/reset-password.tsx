@@ -61,8 +61,8 @@ export function ResetPassword() {
       title={takesPassword ? t('resetPassword.chooseANewPassword') : t('common.getBackIntoAccount')}
       text={
         account
-          ? t('resetPassword.everyDeviceEmailSignedOut', { email: account.email })
-          : t('resetPassword.everyDeviceSignedOut')
+          ? t('resetPassword.textWithEmail', { email: account.email })
+          : t('resetPassword.text')
       }
       spend={reset}
       renewal="/forgot-password"
@@ -79,7 +79,7 @@ export function ResetPassword() {
           autoFocus
           {...(credentials.length > 0 && {
             required: false,
-            hint: t('resetPassword.leaveEmptyToNoPassword'),
+            hint: t('resetPassword.optionalHint'),
           })}
         />
       )}

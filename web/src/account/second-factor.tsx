@@ -43,13 +43,13 @@ export function SecondFactor({ isOn, onChange }: { isOn: boolean; onChange: () =
           <Badge>{t('secondFactor.off')}</Badge>
         )
       }
-      text={t('secondFactor.codeFromAuthenticatorAppAsWell')}
+      text={t('secondFactor.text')}
       action={
         isOn ? (
           <ConfirmButton
             look="caution"
-            question={t('secondFactor.turnOffTwoStepSign')}
-            text={t('secondFactor.signingInTakeNoCode')}
+            question={t('secondFactor.turnOffQuestion')}
+            text={t('secondFactor.turnOffText')}
             verb={t('secondFactor.turnOff')}
 
             onConfirm={turnOff}
@@ -69,8 +69,8 @@ export function SecondFactor({ isOn, onChange }: { isOn: boolean; onChange: () =
 function Enrolment(props: TotpSecret & { onCode: (code: string) => Promise<void> }) {
   return (
     <FormDialog
-      title={t('common.setUpTwoStepSign')}
-      text={t('secondFactor.scanWithAuthenticatorAppThen')}
+      title={t('common.setUpTwoStep')}
+      text={t('secondFactor.setUpText')}
       verb={t('secondFactor.turnOn')}
       onSubmit={(read) => props.onCode(read('code'))}
     >

@@ -20,7 +20,7 @@ import { SecondFactor } from './second-factor';
 export function Security() {
   const me = useMe();
   return (
-    <Page title={t('common.security')} text={t('security.howYouSignInAndWhere')}>
+    <Page title={t('common.security')} text={t('security.intro')}>
       <NoWayInWarning />
       <Card title={t('security.signingIn')}>
         <Load of={me}>
@@ -29,7 +29,7 @@ export function Security() {
               <Row
                 icon="user"
                 title={t('common.name')}
-                text={user.name ? <bdi>{user.name}</bdi> : t('security.appsYouSignInToCan')}
+                text={user.name ? <bdi>{user.name}</bdi> : t('security.nameText')}
                 action={
                   <DialogButton
                     dialog={<ChangeName user={user} onChange={() => void me.mutate()} />}
@@ -73,7 +73,7 @@ function ChangeName({ user, onChange }: { user: User; onChange: () => void }) {
 function Address({ user: { email, email_verified } }: { user: User }) {
   async function resend() {
     await latchkey.requestAnonymously('POST', '/auth/email/resend', { body: { email } });
-    toast(t('security.linkOnItsWayToEmail', { email }));
+    toast(t('security.linkSent', { email }));
   }
   return (
     <Row
@@ -102,12 +102,12 @@ function Address({ user: { email, email_verified } }: { user: User }) {
 function ChangeAddress() {
   async function change(email: string) {
     await withSudo(() => latchkey.request('PATCH', '/auth/me', { body: { email } }));
-    toast(t('security.toFinishFollowLinkWeSent', { email }));
+    toast(t('security.addressLinkSent', { email }));
   }
   return (
     <FormDialog
       title={t('security.changeYourEmailAddress')}
-      text={t('security.weMailLinkToNew')}
+      text={t('security.changeAddressText')}
       verb={t('common.sendTheLink')}
       onSubmit={(read) => change(read('email'))}
     >

@@ -30,7 +30,7 @@ export function TrustedDevices({ of, onForget }: Props) {
         <ConfirmButton
           aria-label={t('trustedDevices.forgetName', { name: nameOf(device) })}
           question={t('trustedDevices.forgetThisDevice')}
-          text={t('trustedDevices.staysSignedInIfNow')}
+          text={t('trustedDevices.forgetText')}
           verb={t('trustedDevices.forget')}
           verbLook="primary"
           onConfirm={() => onForget(device)}
@@ -42,17 +42,14 @@ export function TrustedDevices({ of, onForget }: Props) {
   );
 
   return (
-    <Card
-      title={t('trustedDevices.trustedDevices')}
-      text={t('trustedDevices.withTwoStepSignInOnThese')}
-    >
+    <Card title={t('trustedDevices.trustedDevices')} text={t('trustedDevices.intro')}>
       <Load of={of}>
         {({ devices }) =>
           devices.length > 0 ? (
             <ul className="rows">{devices.map(row)}</ul>
           ) : (
             <Empty icon="shield" title={t('trustedDevices.noTrustedDevices')}>
-              <p>{t('trustedDevices.toTrustOneOpenIts')}</p>
+              <p>{t('trustedDevices.emptyText')}</p>
             </Empty>
           )
         }

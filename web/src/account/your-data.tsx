@@ -41,19 +41,19 @@ async function deleteAccount() {
 
 export function YourData() {
   return (
-    <Page title={t('common.yourData')} text={t('yourData.takeCopyWhatWeHold')}>
+    <Page title={t('common.yourData')} text={t('yourData.intro')}>
       <Card title={t('yourData.exportAndDelete')}>
         <ul className="rows">
           <Row
             icon="download"
             title={t('yourData.exportYourData')}
-            text={t('yourData.accountSessionsDevicesAndHistory')}
+            text={t('yourData.exportText')}
             action={<ActionButton action={exportData}>{t('yourData.export')}</ActionButton>}
           />
           <Row
             icon="warning"
             title={t('yourData.deleteYourAccount')}
-            text={t('yourData.signsOutEveryDeviceAndErases')}
+            text={t('yourData.deleteText')}
             action={
               <DialogButton look="caution" dialog={<ConfirmDeletion />}>
                 {t('yourData.deleteAccount')}
@@ -72,7 +72,7 @@ function ConfirmDeletion() {
   return (
     <FormDialog
       title={t('yourData.deleteYourAccountQuestion')}
-      text={t('yourData.everyDeviceSignedOutAndPersonal')}
+      text={t('yourData.deleteWarning')}
       verb={t('yourData.deleteAccount')}
       look="danger"
       onSubmit={deleteAccount}

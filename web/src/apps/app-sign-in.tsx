@@ -39,18 +39,15 @@ export function AppSignIn({ flow, next, proceed }: FlowProps) {
     </p>
   );
   if (next.step === 'denied') {
-    const text = t('appSignIn.emailNotInGroupMay', { email: next.email });
+    const text = t('appSignIn.deniedText', { email: next.email });
     return (
-      <Doorway title={t('appSignIn.youDontAccessToApp', { app })} text={text}>
+      <Doorway title={t('appSignIn.deniedTitle', { app })} text={text}>
         {otherWays}
       </Doorway>
     );
   }
   return (
-    <Doorway
-      title={t('appSignIn.signInToApp', { app })}
-      text={t('appSignIn.continueOnlyIfYouJust')}
-    >
+    <Doorway title={t('appSignIn.signInToApp', { app })} text={t('appSignIn.confirmText')}>
       <ActionButton look="primary" action={() => proceed(next.session_id)}>
         {t('appSignIn.continueAsEmail', { email: next.email })}
       </ActionButton>
@@ -113,7 +110,7 @@ function SignInForms({ flow, signedIn, isSwitching, proceed }: FormsProps) {
       <Route>
         <SignIn
           title={t('appSignIn.signInToApp', { app: flow.appName })}
-          text={isProvingAgain ? t('appSignIn.asksYouToConfirmIts') : undefined}
+          text={isProvingAgain ? t('appSignIn.proveAgainText') : undefined}
           email={isSwitching ? undefined : (signedIn ?? flow.loginHint)}
           reason={state.status === 'signed-out' ? state.reason : ''}
           aside={!isProvingAgain && <Invitation />}

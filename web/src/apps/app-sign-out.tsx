@@ -22,9 +22,7 @@ export function AppSignOut({ next, proceed }: FlowProps) {
     <Doorway
       title={t('appSignOut.signOut')}
       text={
-        next.email
-          ? t('appSignOut.signsEmailOutInBrowser', { email: next.email })
-          : t('appSignOut.signsYouOutInBrowser')
+        next.email ? t('appSignOut.textWithEmail', { email: next.email }) : t('appSignOut.text')
       }
       action={<a href={account}>{t('appSignOut.staySignedIn')}</a>}
     >

@@ -41,7 +41,7 @@ function Steps({ flow }: { flow: Flow }) {
     const title = flow.appName
       ? t('flowPage.returningToApp', { app: flow.appName })
       : t('flowPage.returningToTheApp');
-    return <Doorway title={title} text={t('flowPage.ifOpensInAnotherWindow')} />;
+    return <Doorway title={title} text={t('flowPage.returningText')} />;
   }
   const View = flow.kind === 'sign-in' ? AppSignIn : AppSignOut;
   return <View {...{ flow, next, proceed }} />;
@@ -51,7 +51,7 @@ function Lapsed({ flow }: { flow?: Flow }) {
   return (
     <Doorway
       title={t('flowPage.thisRequestHasEnded')}
-      text={t('flowPage.finishedAlreadyOrLeftForToo')}
+      text={t('flowPage.endedText')}
       action={<a href={toApp('account', '', { flow: '' })}>{t('common.goToYourAccount')}</a>}
     >
       {flow?.restartUri && (

@@ -33,7 +33,7 @@ export function showFailure(provider: ProviderLabel | undefined, error: unknown)
     : isDown
       ? t('leave.nameIsNotWorking', { name })
       : t('leave.couldNotContinueWithName', { name });
-  const text = isDown ? t('leave.tryAgainLaterOrGo') : explain(error);
+  const text = isDown ? t('leave.notWorkingText') : explain(error);
   return showStep((done) => (
     <Doorway title={title} text={text} action={isDown && <span lang="en">{error.message}</span>}>
       <Button look="primary" onClick={() => done()}>

@@ -11,5 +11,5 @@ interface Props {
 export function DeviceBinding({ session, as }: Props) {
   if (!session.is_device_bound) return null;
   if (as === 'badge') return <Badge tone="good">{t('deviceBinding.lockedToDevice')}</Badge>;
-  return <p>{t('deviceBinding.signInLockedToKey')}</p>;
+  return <p>{t('deviceBinding.explanation')}</p>;
 }

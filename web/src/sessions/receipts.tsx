@@ -13,11 +13,11 @@ type Tone = ComponentProps<typeof Badge>['tone'];
 
 /** From the most worrying to the least. Each says what is known, and no more. */
 const STATUSES: Record<SignOut['status'], [badge: string, tone: Tone, text: string]> = {
-  failed: [t('receipts.failed'), 'bad', t('receipts.neverConfirmedSignOutSoMay')],
-  retrying: [t('receipts.retrying'), 'warn', t('receipts.notConfirmedSignOutYet')],
-  not_notified: [t('receipts.notNotified'), undefined, t('receipts.itCannotBeTold')],
-  blocked: [t('receipts.blocked'), 'good', t('receipts.itsNextRequestFromDevice')],
-  acknowledged: [t('receipts.acknowledged'), 'good', t('receipts.confirmedSignOut')],
+  failed: [t('receipts.failed'), 'bad', t('receipts.failedText')],
+  retrying: [t('receipts.retrying'), 'warn', t('receipts.retryingText')],
+  not_notified: [t('receipts.notNotified'), undefined, t('receipts.notNotifiedText')],
+  blocked: [t('receipts.blocked'), 'good', t('receipts.blockedText')],
+  acknowledged: [t('receipts.acknowledged'), 'good', t('receipts.acknowledgedText')],
 };
 
 /**

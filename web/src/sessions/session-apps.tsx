@@ -23,7 +23,7 @@ export function SessionApps({ apps, device, onSignOut }: Props) {
             look="quiet"
             aria-label={t('sessionApps.signOutNameOnDevice', { name: app.name, device })}
             question={t('sessionApps.signOutOfName', { name: app.name })}
-            text={t('sessionApps.deviceAndItsOtherApps')}
+            text={t('sessionApps.signOutText')}
             verb={t('common.signOut')}
             onConfirm={() => onSignOut(app)}
           >

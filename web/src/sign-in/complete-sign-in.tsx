@@ -24,10 +24,7 @@ export const completeSignIn: SignInAction = async (proof) => {
 
 function showRecoveryCodes(codes: string[]): Promise<void> {
   return showStep((done) => (
-    <Doorway
-      title={t('common.saveYourRecoveryCodes')}
-      text={t('completeSignIn.ifYouLosePhoneEach')}
-    >
+    <Doorway title={t('common.saveYourRecoveryCodes')} text={t('completeSignIn.recoveryCodesText')}>
       <RecoveryCodeList codes={codes} />
       <Button look="primary" onClick={() => done()}>
         {t('common.iHaveSavedThem')}

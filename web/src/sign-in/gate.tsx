@@ -56,7 +56,7 @@ export function Waiting({ for: resource }: { for: Resource<unknown> }) {
   if (!resource.error) return <Splash />;
   if (hasCode(resource.error, 'origin_not_allowed')) return <WrongAddress />;
   if (hasCode(resource.error, 'tenant_not_found', 'validation_failed')) {
-    return <Doorway title={t('gate.noSuchTenant')} text={t('gate.checkLinkBroughtYouHere')} />;
+    return <Doorway title={t('gate.noSuchTenant')} text={t('gate.noSuchTenantText')} />;
   }
   return (
     <Doorway title={t('gate.yourAccount')}>
@@ -68,9 +68,9 @@ export function Waiting({ for: resource }: { for: Resource<unknown> }) {
 function WrongAddress() {
   return (
     <Doorway
-      title={t('gate.pageAnotherAddress')}
-      text={t('gate.signingInWorksOnlyAtAddress', { address: PUBLIC_URL.origin })}
-      action={t('gate.ifRightAddressWhoeverRuns')}
+      title={t('gate.wrongAddressTitle')}
+      text={t('gate.wrongAddressText', { address: PUBLIC_URL.origin })}
+      action={t('gate.wrongAddressAdvice')}
     >
       <a className="button primary" href={PUBLIC_URL.origin + location.pathname + location.search}>
         {t('gate.goThere')}

@@ -50,7 +50,7 @@ export function OtherProofs(props: {
       {options.link && !isMailed && (
         <Button onClick={run(mailLink)}>{t('otherProofs.mailMeALink')}</Button>
       )}
-      {isMailed && <Notice>{t('otherProofs.openLinkWeMailedYouInBrowser')}</Notice>}
+      {isMailed && <Notice>{t('otherProofs.linkSent')}</Notice>}
       {failure && <Notice tone="bad">{failure}</Notice>}
     </>
   );

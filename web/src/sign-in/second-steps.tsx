@@ -54,11 +54,7 @@ function CodeStep({ email, submit, back }: StepProps) {
   return (
     <Doorway
       title={t('common.twoStepSignIn')}
-      text={
-        isRecovering
-          ? t('secondSteps.enterOneRecoveryCodesYouSaved')
-          : t('secondSteps.enterSixDigitCodeFromAuthenticator')
-      }
+      text={isRecovering ? t('secondSteps.recoveryCodeText') : t('secondSteps.codeText')}
     >
       <Form key={String(isRecovering)} onSubmit={(read) => submit({ code: read('code') })}>
         <HiddenUsername email={email} />
@@ -83,7 +79,7 @@ function CodeStep({ email, submit, back }: StepProps) {
 
 function PasskeyStep({ submit, back }: StepProps) {
   return (
-    <Doorway title={t('secondSteps.useYourPasskey')} text={t('secondSteps.accountNeedsItsPasskey')}>
+    <Doorway title={t('secondSteps.useYourPasskey')} text={t('secondSteps.passkeyText')}>
       <ActionButton
         look="primary"
         action={async () => submit({ passkey: await latchkey.passkeys.choose() })}
@@ -102,7 +98,7 @@ function EnrolmentStep({ need, submit, back }: StepProps) {
 
   if (totp && isUsingApp) {
     return (
-      <Doorway title={t('common.setUpTwoStepSign')} text={t('secondSteps.itIsRequiredHere')}>
+      <Doorway title={t('common.setUpTwoStep')} text={t('secondSteps.enrolAppText')}>
         <Form onSubmit={(read) => submit({ enrolment: { token, code: read('code') } })}>
           <AuthenticatorSetUp {...totp} />
           <Submit>{t('secondSteps.turnOnAndSignIn')}</Submit>
@@ -114,11 +110,7 @@ function EnrolmentStep({ need, submit, back }: StepProps) {
   return (
     <Doorway
       title={t('secondSteps.protectYourAccount')}
-      text={
-        totp
-          ? t('secondSteps.signingInHereTakesPasskey')
-          : t('secondSteps.signingInHereTakesPasskeySet')
-      }
+      text={totp ? t('secondSteps.enrolEitherText') : t('secondSteps.enrolPasskeyText')}
     >
       {options ? (
         <ActionButton

@@ -28,8 +28,8 @@ interface Props {
 const REASONS: Record<string, string> = {
   session_revoked: t('signIn.deviceSignedOut'),
   session_expired: t('signIn.yourSessionHasExpired'),
-  refresh_token_reused: t('signIn.deviceSignedOutBecauseIts'),
-  binding_mismatch: t('signIn.deviceSignedOutBecauseItsBrowser'),
+  refresh_token_reused: t('signIn.tokenReused'),
+  binding_mismatch: t('signIn.bindingMismatch'),
 };
 
 export function SignIn({ title = t('common.signIn'), signIn = completeSignIn, ...props }: Props) {
@@ -42,9 +42,7 @@ export function SignIn({ title = t('common.signIn'), signIn = completeSignIn, ..
   return (
     <Doorway title={title} text={props.text} action={props.aside} footer={<LanguagePicker />}>
       {link ? (
-        <Notice>
-          {t('signIn.emailAlreadyAccount', { email: link.email, name: link.provider.name })}
-        </Notice>
+        <Notice>{t('signIn.linkRequired', { email: link.email, name: link.provider.name })}</Notice>
       ) : (
         REASONS[props.reason] && <Notice>{REASONS[props.reason]}</Notice>
       )}

@@ -65,13 +65,13 @@ function SudoPrompt({ options, onGranted }: { options: SudoOptions; onGranted: (
   return (
     <FormDialog
       title={TITLE}
-      text={t('sudo.sensitiveActionSoWeAsk')}
+      text={t('sudo.passwordText')}
       verb={t('common.confirm')}
       onSubmit={(read) => prove(read('password'), read('code'))}
     >
       <HiddenUsername email={me?.email} />
       <PasswordField />
-      {me?.mfa_enabled && <CodeField hint={t('sudo.fromAuthenticatorAppOrRecovery')} />}
+      {me?.mfa_enabled && <CodeField hint={t('sudo.codeHint')} />}
       {others}
     </FormDialog>
   );

@@ -80,7 +80,7 @@ export function PeriodPicker(props: { days: string; onChange: (days: string) => 
     >
       {['7', '30', '90'].map((days) => (
         <option key={days} value={days}>
-          {t('charts.lastDaysDays', { days })}
+          {t('charts.lastDays', { days })}
         </option>
       ))}
     </select>

@@ -14,7 +14,7 @@ export class CrashGuard extends Component<{ children: ReactNode }> {
   override render() {
     if (!this.state.hasCrashed) return this.props.children;
     return (
-      <Doorway title={t('crashGuard.somethingWentWrong')} text={t('crashGuard.pageCouldNotShown')}>
+      <Doorway title={t('crashGuard.somethingWentWrong')} text={t('crashGuard.text')}>
         <Button onClick={() => location.reload()}>{t('crashGuard.reload')}</Button>
       </Doorway>
     );

@@ -113,11 +113,7 @@ export function NewPasswordField({ least, ...props }: Partial<InputProps> & { le
       name="new_password"
       label={t('fields.newPassword')}
       autoComplete="new-password"
-      hint={
-        least
-          ? t('fields.atLeastLeastCharacters', { least })
-          : t('fields.fewUnrelatedWordsWorkWell')
-      }
+      hint={least ? t('fields.passwordHintWithLength', { least }) : t('fields.passwordHint')}
       {...props}
     />
   );

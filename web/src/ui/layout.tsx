@@ -155,20 +155,15 @@ const USES_DB_IP = meta('city-data') === 'db-ip';
 export function PlaceCredit() {
   return (
     <p className="credit">
-      {rich(
-        USES_DB_IP
-          ? 'layout.placesEstimatedFromIpAddresses'
-          : 'layout.placesEstimatedFromIpAddressesCountry',
-        {
-          cities: (
-            <a href="https://db-ip.com" lang="en">
-              IP Geolocation by DB-IP
-            </a>
-          ),
-          countries: <a href="https://www.nro.net/">nro.net</a>,
-          licence: <a href="https://creativecommons.org/licenses/by/4.0/">CC BY 4.0</a>,
-        },
-      )}
+      {rich(USES_DB_IP ? 'layout.cityCredit' : 'layout.countryCredit', {
+        cities: (
+          <a href="https://db-ip.com" lang="en">
+            IP Geolocation by DB-IP
+          </a>
+        ),
+        countries: <a href="https://www.nro.net/">nro.net</a>,
+        licence: <a href="https://creativecommons.org/licenses/by/4.0/">CC BY 4.0</a>,
+      })}
     </p>
   );
 }

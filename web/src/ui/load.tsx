@@ -21,7 +21,7 @@ export function Load<T>({ of: resource, children }: LoadProps<T>) {
     <>
       {error !== undefined && (
         <div className="inset">
-          <Notice tone="warn">{t('load.mayOutDate', { reason: outlook(error) })}</Notice>
+          <Notice tone="warn">{t('load.outOfDate', { reason: outlook(error) })}</Notice>
         </div>
       )}
       {children(data)}
@@ -76,7 +76,7 @@ export function Failure({ of: { error, isValidating, mutate } }: { of: Resource<
   return (
     <Empty
       icon={isLimited ? 'clock' : 'warning'}
-      title={isLimited ? t('load.oneMoment') : t('load.couldNotLoaded')}
+      title={isLimited ? t('load.oneMoment') : t('load.failed')}
     >
       <p role="alert">{outlook(error)}</p>
       {!isLimited && (
@@ -92,7 +92,7 @@ function outlook(error: unknown): string {
   if (!hasCode(error, ...PASSING)) return explain(error);
   if (error.code !== 'rate_limited') return t('load.serverNotAnswering');
   const wait = span(error.retryAfter ?? 60, Math.ceil);
-  return t('load.thereTooManyRequests', { wait });
+  return t('load.rateLimited', { wait });
 }
 
 function Skeleton() {

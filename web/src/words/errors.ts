@@ -5,54 +5,54 @@ import { span } from './quantities';
 
 /** Messages for end users. The API's own messages are written for programmers. */
 const MESSAGES: Record<string, string> = {
-  account_disabled: t('errors.thisAccountIsDisabled'),
+  account_disabled: t('errors.accountDisabled'),
   client_id_taken: 'That id is taken. An id is never used twice, even after deletion.',
-  device_not_found: t('errors.signInAgainOnDevice'),
-  email_not_verified: t('errors.confirmAddressFirstWithLink'),
-  email_taken: t('errors.addressAlreadyAccount'),
-  factor_required: t('errors.thisIsRequiredHere'),
-  forbidden: t('errors.accountNotAllowedToDo'),
-  identity_taken: t('errors.accountAlreadyLinkedToSomeone'),
-  internal_error: t('errors.somethingWentWrongOnOur'),
-  invalid_code: t('errors.codeWrongOrUsed'),
-  invalid_credentials: t('errors.wrongEmailAddressOrPassword'),
-  invalid_passkey: t('errors.passkeyDoesNotWorkHere'),
-  last_admin: t('errors.onlyAdmin'),
-  last_sign_in_method: t('errors.onlyWayToSignIn'),
-  mfa_not_enabled: t('errors.twoStepSignInOff'),
-  mfa_not_started: t('errors.setUpLapsed'),
-  mfa_required: t('errors.enterCodeFromAuthenticatorApp'),
-  network_error: t('errors.serverCannotReached'),
-  not_a_member: t('errors.accountNotOneMaySign'),
-  not_reauthenticated: t('errors.didNotConfirmYouHad'),
-  not_signed_in: t('errors.youNoLongerSignedIn'),
-  passkey_cancelled: t('errors.noPasskeyWasUsed'),
-  passkey_exists: t('errors.deviceAlreadyPasskeyForAccount'),
-  passkey_failed: t('errors.browserCouldNotUsePasskey'),
-  passkey_refused: t('errors.passkeyNotAccepted'),
-  passkey_required: t('errors.accountNeedsItsPasskey'),
-  passwords_disabled: t('errors.passwordsNotUsedHere'),
-  password_reset_required: t('errors.accountLockedUntilItsPassword'),
-  provider_email_missing: t('errors.gaveUsNoConfirmedEmail'),
+  device_not_found: t('errors.deviceNotFound'),
+  email_not_verified: t('errors.emailNotVerified'),
+  email_taken: t('errors.emailTaken'),
+  factor_required: t('errors.factorRequired'),
+  forbidden: t('errors.forbidden'),
+  identity_taken: t('errors.identityTaken'),
+  internal_error: t('errors.internalError'),
+  invalid_code: t('errors.invalidCode'),
+  invalid_credentials: t('errors.invalidCredentials'),
+  invalid_passkey: t('errors.invalidPasskey'),
+  last_admin: t('errors.lastAdmin'),
+  last_sign_in_method: t('errors.lastSignInMethod'),
+  mfa_not_enabled: t('errors.mfaNotEnabled'),
+  mfa_not_started: t('errors.mfaNotStarted'),
+  mfa_required: t('errors.mfaRequired'),
+  network_error: t('errors.networkError'),
+  not_a_member: t('errors.notAMember'),
+  not_reauthenticated: t('errors.notReauthenticated'),
+  not_signed_in: t('errors.notSignedIn'),
+  passkey_cancelled: t('errors.passkeyCancelled'),
+  passkey_exists: t('errors.passkeyExists'),
+  passkey_failed: t('errors.passkeyFailed'),
+  passkey_refused: t('errors.passkeyRefused'),
+  passkey_required: t('errors.passkeyRequired'),
+  passwords_disabled: t('errors.passwordsDisabled'),
+  password_reset_required: t('errors.passwordResetRequired'),
+  provider_email_missing: t('errors.providerEmailMissing'),
   provider_id_taken: 'That id is taken. All tenants share them.',
-  provider_refused: t('errors.signInCancelledOrRefused'),
-  registration_closed: t('errors.registrationIsClosed'),
-  request_expired: t('errors.finishedAlreadyLeftForToo'),
-  session_not_found: t('errors.sessionAlreadyEnded'),
-  tenant_not_found: t('errors.thereNoSuchTenant'),
-  unavailable: t('errors.serviceBrieflyUnavailable'),
-  user_not_found: t('errors.thereNoSuchUser'),
-  wrong_password: t('errors.thatPasswordIsWrong'),
+  provider_refused: t('errors.providerRefused'),
+  registration_closed: t('errors.registrationClosed'),
+  request_expired: t('errors.requestExpired'),
+  session_not_found: t('errors.sessionNotFound'),
+  tenant_not_found: t('errors.tenantNotFound'),
+  unavailable: t('errors.unavailable'),
+  user_not_found: t('errors.userNotFound'),
+  wrong_password: t('errors.wrongPassword'),
 };
 
 /** For other languages, where English shows the API's own detail. */
 const STAND_INS: Record<string, string> = {
   invalid_link: t('common.linkUsedOrExpired'),
-  limit_reached: t('errors.thereAreTooMany'),
-  password_exists: t('errors.accountAlreadyPassword'),
+  limit_reached: t('errors.limitReached'),
+  password_exists: t('errors.passwordExists'),
   passkeys_unavailable: t('common.passkeysDoNotWorkHere'),
-  session_expired: t('errors.youNoLongerSignedIn'),
-  session_revoked: t('errors.youNoLongerSignedIn'),
+  session_expired: t('errors.notSignedIn'),
+  session_revoked: t('errors.notSignedIn'),
 };
 
 /** For each error code, the names of the form fields that it may refer to. */
@@ -74,21 +74,20 @@ export function explain(error: unknown): string {
   }
   if (code === 'weak_password') return t('errors.passwordTooWeak', { reason: reworded(message) });
   if (code === 'provider_required')
-    return t('errors.accountSignsInOnlyThrough', { reason: reworded(message) });
+    return t('errors.providerRequired', { reason: reworded(message) });
   if (errors.length > 0 && IS_ENGLISH)
     return errors.map((fault) => `${fault.field} ${fault.message}.`).join(' ');
   if (errors[0]) return explainFault(errors[0].message);
   return (
-    MESSAGES[code] ??
-    (IS_ENGLISH ? message : (STAND_INS[code] ?? t('errors.didNotWorkCode', { code })))
+    MESSAGES[code] ?? (IS_ENGLISH ? message : (STAND_INS[code] ?? t('errors.otherCode', { code })))
   );
 }
 
 /** A detail of the API's, in the page's language. */
 function reworded(detail: string): string {
   const least = /^Use at least (\d+) /.exec(detail)?.[1];
-  if (least) return t('errors.useAtLeastLeastCharacters', { least });
-  if (detail.includes('common passwords')) return t('errors.onListCommonPasswords');
+  if (least) return t('errors.passwordTooShort', { least });
+  if (detail.includes('common passwords')) return t('errors.passwordTooCommon');
   if (detail.includes('unlink')) return t('errors.onlyAdminCanUnlink');
   if (detail.includes('use this link again')) return t('errors.signInThenOpenLink');
   return IS_ENGLISH ? detail : '';
@@ -98,7 +97,7 @@ function reworded(detail: string): string {
 function explainFault(fault: string): string {
   if (IS_ENGLISH) return `This ${fault}.`;
   const most = /at most (\d+) characters/.exec(fault)?.[1];
-  if (most) return t('errors.enterOneLineAtMost', { most });
+  if (most) return t('errors.tooLong', { most });
   return fault.includes('e-mail address')
     ? t('errors.enterAnEmailAddress')
     : t('errors.checkWhatYouEntered');
