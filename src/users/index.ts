@@ -26,7 +26,15 @@ export {
   PasswordField,
   UserDto,
 } from './user.dto';
-export { awaitsInvitation, groupsOf, NO_SECOND_FACTOR, refOf, type Role, ROLES, User } from './user.entity';
+export {
+  awaitsInvitation,
+  groupsOf,
+  NO_SECOND_FACTOR,
+  refOf,
+  type Role,
+  ROLES,
+  User,
+} from './user.entity';
 export { HAS_INVISIBLES, UserRepository, VISIBLE_EMAIL } from './user.repository';
 export { UsersModule } from './users.module';
 export { UsersService } from './users.service';

@@ -15,39 +15,42 @@ describeInChromium('signing in with oidc-provider', () => {
   beforeAll(async () => {
     await once(server.listen(0, '127.0.0.1'), 'listening');
     issuer = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
-    const provider = new (requireModule('oidc-provider').Provider)(issuer, inNodesRealm({
-      clients: [
-        {
-          ...CLIENT,
-          redirect_uris: [callbackOf(site)],
-          backchannel_logout_uri: logoutUriOf(site),
-          backchannel_logout_session_required: true,
-        },
-      ],
-      claims: { email: ['email', 'email_verified'], profile: ['name'], teams: ['groups'] },
-      findAccount: (_, sub) => ({
-        accountId: sub,
-        claims: () => ({
-          sub,
-          email: `${sub}@example.com`,
-          email_verified: true,
-          name: 'Ada',
-          groups: ['ops'],
+    const provider = new (requireModule('oidc-provider').Provider)(
+      issuer,
+      inNodesRealm({
+        clients: [
+          {
+            ...CLIENT,
+            redirect_uris: [callbackOf(site)],
+            backchannel_logout_uri: logoutUriOf(site),
+            backchannel_logout_session_required: true,
+          },
+        ],
+        claims: { email: ['email', 'email_verified'], profile: ['name'], teams: ['groups'] },
+        findAccount: (_, sub) => ({
+          accountId: sub,
+          claims: () => ({
+            sub,
+            email: `${sub}@example.com`,
+            email_verified: true,
+            name: 'Ada',
+            groups: ['ops'],
+          }),
         }),
-      }),
-      features: {
-        // Its own pages load fonts from the Internet.
-        devInteractions: { enabled: false },
-        rpInitiatedLogout: {
-          logoutSource: (context, form) =>
-            (context.body = `<body>${form}<button form="op.logoutForm" name="logout" value="yes">Sign out</button>`),
-          postLogoutSuccessSource: (context) => (context.body = '<h1>Signed out</h1>'),
+        features: {
+          // Its own pages load fonts from the Internet.
+          devInteractions: { enabled: false },
+          rpInitiatedLogout: {
+            logoutSource: (context, form) =>
+              (context.body = `<body>${form}<button form="op.logoutForm" name="logout" value="yes">Sign out</button>`),
+            postLogoutSuccessSource: (context) => (context.body = '<h1>Signed out</h1>'),
+          },
+          backchannelLogout: { enabled: true },
         },
-        backchannelLogout: { enabled: true },
-      },
-      // By default it refuses to call loopback, where this test's Latchkey is.
-      fetch: (url, options) => fetch(url, { ...options, dispatcher: undefined }),
-    }));
+        // By default it refuses to call loopback, where this test's Latchkey is.
+        fetch: (url, options) => fetch(url, { ...options, dispatcher: undefined }),
+      }),
+    );
     const serve = provider.callback();
     server.on('request', async (request, response) => {
       if (!request.url!.startsWith('/interaction/')) return serve(request, response);
