@@ -48,6 +48,8 @@ export class UserinfoDto {
   @ApiPropertyOptional() email_verified?: boolean;
   @ApiPropertyOptional({ description: 'With the `profile` scope, if the user has a name.' })
   name?: string;
+  @ApiPropertyOptional({ description: 'With the `profile` scope, if the user has a language.' })
+  locale?: string;
   @ApiPropertyOptional({ type: [String], description: 'With the `groups` scope.' })
   groups?: string[];
   @ApiPropertyOptional({ description: "An imported user's id in the old system." })
@@ -69,5 +71,4 @@ export class IntrospectionDto {
   @ApiPropertyOptional() sid?: string;
   @ApiPropertyOptional() tenant_id?: string;
   @ApiPropertyOptional() external_id?: string;
-  @ApiPropertyOptional() locale?: string;
 }

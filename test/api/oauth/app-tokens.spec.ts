@@ -125,6 +125,16 @@ it('never has sudo, though the user has only just signed in', async () => {
   expect(decodeJwt(access_token)).not.toHaveProperty('auth_time');
 });
 
+it("gives the user's language to an app that asks for their profile", async () => {
+  const [rp, browser] = [await newApp(), await newBrowser()];
+  bodyOf(await app.api.patch('/auth/me', browser.tokens, { locale: 'de' }));
+  const claimsFor = async (scope: string) =>
+    bodyOf(await rp.userinfo(await rp.signIn(browser, { scope })));
+
+  expect(await claimsFor('openid profile')).toMatchObject({ locale: 'de' });
+  expect(await claimsFor('openid email')).not.toHaveProperty('locale');
+});
+
 it('expires, and userinfo takes no token of an account', async () => {
   const [rp, browser] = [await newApp(), await newBrowser()];
   const tokens = await rp.signIn(browser);

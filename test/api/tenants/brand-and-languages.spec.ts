@@ -62,6 +62,8 @@ describe('a brand', () => {
     expect(mail.html).not.toContain('<b>');
     const { otpauth_uri } = bodyOf(await app.api.post('/auth/mfa/totp', admin));
     expect(new URL(otpauth_uri).searchParams.get('issuer')).toBe(NAME.replace(':', ''));
+    const { options } = bodyOf(await app.api.post('/auth/passkeys/creation-options', admin));
+    expect([options.rp.name, options.user.name]).toEqual([NAME, expect.stringContaining(NAME)]);
   });
 
   it('has a logo that is served by its content, and cached by its version', async () => {
