@@ -14,6 +14,9 @@ import { SERVER_ROLE, type ServerRole, STALLED_COMMIT, type WriteMonitor } from 
 const COMMIT_DEADLINE = DATABASE_DEADLINE + SECOND / 2;
 const READ_ONLY_TRANSACTION = '25006';
 
+/** A statement that needs no transaction: a SELECT, after any comment and opening parentheses. */
+const READ = /^(\/\*[^*]*\*\/)?[\s(]*SELECT\b/i;
+
 /**
  * SQLSTATEs of transient errors: a lost connection, a deadlock, insufficient resources, a shutdown
  * or timeout, an I/O error, an unavailable lock.
@@ -58,7 +61,7 @@ export class Connection extends DeadlineClient {
       this.open().then(done, done);
     }) as Client['connect'];
     this.query = ((text: string, values?: unknown[]) =>
-      this.isInTransaction || /^\s*SELECT\b/i.test(text)
+      this.isInTransaction || READ.test(text)
         ? this.run(text, values)
         : this.transaction(() => this.run(text, values))) as Client['query'];
   }
