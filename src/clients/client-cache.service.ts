@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { Clock, SECOND } from '../platform';
-import { type Client, CLIENT_ID } from './client.entity';
+import { type Client, isClientId } from './client.entity';
 import { ClientRepository } from './client.repository';
 
 /** How long another node may go on accepting a deleted client or a replaced secret. */
@@ -31,7 +31,7 @@ export class ClientCacheService {
   /** Reads from the database, and updates the cache. */
   async load(id: string): Promise<Client | null> {
     const [readAt, changes] = [this.clock.monotonic(), this.changes];
-    const client = CLIENT_ID.test(id) ? await this.clients.findActive(id) : null;
+    const client = isClientId(id) ? await this.clients.findActive(id) : null;
     // Don't cache a read that raced with a change on this node: the row may be stale.
     if (client && changes === this.changes) this.cache.set(id, { client, readAt });
     else this.cache.delete(id);

@@ -2,8 +2,15 @@ import { Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
 import { type Permission, sha256 } from '../platform';
 import { TenantEntity } from '../tenants';
 
+const MAX_ID_LENGTH = 128;
+
 /** Allows only characters that form encoding leaves unchanged and that are safe in HTTP Basic. */
-export const CLIENT_ID = /^[A-Za-z\d][\w.-]{0,127}$/;
+export const CLIENT_ID = new RegExp(`^[A-Za-z\\d][\\w.-]{0,${MAX_ID_LENGTH - 1}}$`);
+
+/** Takes text of any length. */
+export function isClientId(text: string): boolean {
+  return text.length <= MAX_ID_LENGTH && CLIENT_ID.test(text);
+}
 
 /** What makes a client an app, which users sign in to through OpenID Connect or forward auth. */
 export type AppSettings = Pick<

@@ -3,7 +3,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { ClientCacheService } from '../../clients';
 import { ENGLISH, type MessageKey, pageLanguage, translatorFor } from '../../languages';
 import { PageService } from '../../pages';
-import { type ApiError, IDENTIFIER, Log, sendProblem, translate } from '../../platform';
+import { type ApiError, Log, sendProblem, translate } from '../../platform';
 import { TenantCacheService } from '../../tenants';
 
 type Wording = Partial<Record<ApiError['code'], MessageKey>>;
@@ -62,7 +62,7 @@ export class RefusalPageFilter implements ExceptionFilter {
     // A guarded app's routes have its id in their path.
     const given = Object.assign({}, query, body) as Record<string, unknown>;
     const { id = given.client_id } = params as Record<string, unknown>;
-    const client = typeof id === 'string' && IDENTIFIER.test(id) && (await this.clients.find(id));
+    const client = typeof id === 'string' && (await this.clients.find(id));
     return client ? (await this.tenants.byId(client.tenantId)).slug : null;
   }
 }

@@ -1,14 +1,10 @@
 import { bodyOf, CHROME_ON_MAC, newEmail, PASSWORD } from '../../support/api';
+import { PNG, WEBP } from '../../support/images';
 import { useMailingApp } from '../../support/mailing-app';
 import { TestTenant } from '../../support/tenant';
 
 const app = useMailingApp();
 
-const PNG = Buffer.from(
-  'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNkYPhfDwAChwGA60e6kgAAAABJRU5ErkJggg==',
-  'base64',
-);
-const WEBP = Buffer.from('UklGRhoAAABXRUJQVlA4TA0AAAAvAAAAEAcQERGIiP4HAA==', 'base64');
 const NAME = 'Ä "<b>" {{NAME}}, $& Co: x';
 
 const page = async (path: string, headers = {}): Promise<string> =>

@@ -9,6 +9,7 @@ import { KeyedBrowser } from '../../support/device-keys';
 import { eventually } from '../../support/eventually';
 import { follow, GuardedVisitor } from '../../support/guarded-app';
 import { HttpBrowser } from '../../support/http-browser';
+import { PNG } from '../../support/images';
 import { MailingApp } from '../../support/mailing-app';
 import { MockIssuer } from '../../support/mock-issuer';
 import { PlanWatcher } from '../../support/plan-watcher';
@@ -308,6 +309,13 @@ const JOURNEYS = {
         await admin.do('GET', `/admin/audit?cursor=${next_cursor}&${filter}${type}`);
       }
     }
+  },
+
+  async 'a logo'() {
+    await admin.sudo();
+    await admin.do('POST', '/admin/logo', { image: PNG.toString('base64') });
+    await admin.do('GET', '/admin/logo');
+    await admin.do('DELETE', '/admin/logo');
   },
 
   async "a client's sessions, with opaque tokens"() {
