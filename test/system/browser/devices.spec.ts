@@ -17,12 +17,12 @@ describeInChromium('the device list', () => {
     const tab = await site.signedIn(await sampleAccount(site.api, site.database));
 
     expect(await tab.rowsOf('Signed in')).toEqual([
-      'Chrome on macOS This device Local network Active now',
+      'Chrome on macOS This device Local network Password Active now',
       expect.stringMatching(
-        /^Ada’s iPhone Trusted Safari on iOS United Kingdom Active \d minutes ago$/,
+        /^Ada’s iPhone Trusted Safari on iOS United Kingdom Password Active \d minutes ago$/,
       ),
-      'Firefox on Windows United States Active 5 hours ago',
-      'Safari on iOS Japan Active 2 days ago',
+      'Firefox on Windows United States Password Active 5 hours ago',
+      'Safari on iOS Japan Password Active 2 days ago',
     ]);
   });
 
