@@ -76,7 +76,7 @@ describe('an export', () => {
     ];
     expect(headers['content-type']).toBe('application/json; charset=utf-8');
     expect(Object.keys(body).join()).toBe(
-      'exported_at,user,sessions,sign_outs,devices,mail_links,events',
+      'exported_at,user,passkeys,identities,sessions,sign_outs,devices,mail_links,events',
     );
     expect(counts(body.sessions, 'id')).toEqual([10_002, 10_002]);
     expect(counts(body.mail_links, 'email')).toEqual([500, 500]);
