@@ -28,7 +28,8 @@ describe.each(RELEASES.filter(({ version }) => version === '0.1.0'))(
       const signIn = async () => passkey.trySignIn(await passkey.assertion({ origin: PUBLIC_URL }));
 
       expect((await released.api.tryRefresh(bodyOf(await signIn()))).outcome).toBe('200');
-      expect((await released.api.trySignIn(account)).outcome).toBe('401 invalid_credentials');
+      // It expects every account to have a hash. The manual's upgrade notes say so.
+      expect((await released.api.trySignIn(account)).outcome).toBe('500 internal_error');
       bodyOf(await released.api.delete('/auth/me', tokens));
       expect((await signIn()).outcome).toBe('401 invalid_passkey');
     });
