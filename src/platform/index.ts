@@ -17,7 +17,13 @@ export { SettingsReader } from './config/settings-reader';
 export { checkSecretKey, mayFallBackToEmbedded } from './config/stored-data';
 export { faultOfDataDir, prepareDataDir } from './data-dir';
 export { batchPerTick } from './database/batch-per-tick';
-export { BATCH_SIZE, batchesOf, inBatches, inTimeOrder } from './database/batches';
+export {
+  BATCH_SIZE,
+  batchesOf,
+  deleteOldestBetween,
+  inBatches,
+  inTimeOrder,
+} from './database/batches';
 export { describeDatabaseUrl } from './database/database-url';
 export { Database } from './database/database';
 export { inspectServer, type ServerReport } from './database/inspect-server';

@@ -2,9 +2,9 @@ import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Between, Repository } from 'typeorm';
 import {
-  BATCH_SIZE,
   batchesOf,
   Database,
+  deleteOldestBetween,
   type Page,
   pageOf,
   type PageQuery,
@@ -67,10 +67,7 @@ export class ReceiptRepository {
 
   deleteBatch({ from, to }: Period): Promise<{ at: Date }[]> {
     return this.database.query(
-      `DELETE FROM app_sign_outs WHERE session_id = ANY(ARRAY(
-         SELECT session_id FROM app_sign_outs WHERE signed_out_at BETWEEN $1 AND $2
-         ORDER BY signed_out_at LIMIT ${BATCH_SIZE} FOR UPDATE SKIP LOCKED
-       )) RETURNING signed_out_at AS at`,
+      deleteOldestBetween('app_sign_outs', { key: 'session_id', time: 'signed_out_at' }),
       [from, to],
     );
   }

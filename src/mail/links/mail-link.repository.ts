@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { In, LessThan, MoreThan, Repository } from 'typeorm';
-import { BATCH_SIZE, Database, type Transaction } from '../../platform';
+import { BATCH_SIZE, Database, deleteOldestBetween, type Transaction } from '../../platform';
 import type { User } from '../../users';
 import { type LinkPurpose, MailLink } from './mail-link.entity';
 
@@ -60,10 +60,7 @@ export class MailLinkRepository {
 
   deleteExpiredBatch(from: Date, now: Date): Promise<{ at: Date }[]> {
     return this.database.query(
-      `DELETE FROM mail_links WHERE seq = ANY(ARRAY(
-         SELECT seq FROM mail_links WHERE expires_at BETWEEN $1 AND $2
-         ORDER BY expires_at LIMIT ${BATCH_SIZE} FOR UPDATE SKIP LOCKED
-       )) RETURNING expires_at AS at`,
+      deleteOldestBetween('mail_links', { key: 'seq', time: 'expires_at' }),
       [from, now],
     );
   }

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Repository } from 'typeorm';
-import { BATCH_SIZE, Database, type Transaction } from '../../platform';
+import { Database, deleteOldestBetween, type Transaction } from '../../platform';
 import { AuthorizationCode } from './authorization-code.entity';
 
 @Injectable()
@@ -42,10 +42,7 @@ export class AuthorizationCodeRepository {
 
   deleteExpiredBatch(from: Date, to: Date): Promise<{ at: Date }[]> {
     return this.database.query(
-      `DELETE FROM authorization_codes WHERE request_id = ANY(ARRAY(
-         SELECT request_id FROM authorization_codes WHERE expires_at BETWEEN $1 AND $2
-         ORDER BY expires_at LIMIT ${BATCH_SIZE} FOR UPDATE SKIP LOCKED
-       )) RETURNING expires_at AS at`,
+      deleteOldestBetween('authorization_codes', { key: 'request_id', time: 'expires_at' }),
       [from, to],
     );
   }

@@ -40,3 +40,12 @@ export function inTimeOrder(
     return rows.length;
   }, stop);
 }
+
+/** The statement for a step of `inTimeOrder` that deletes rows whose `time` is from $1 to $2. */
+export function deleteOldestBetween(table: string, columns: { key: string; time: string }): string {
+  const { key, time } = columns;
+  return `DELETE FROM ${table} WHERE ${key} = ANY(ARRAY(
+    SELECT ${key} FROM ${table} WHERE ${time} BETWEEN $1 AND $2
+    ORDER BY ${time} LIMIT ${BATCH_SIZE} FOR UPDATE SKIP LOCKED
+  )) RETURNING ${time} AS at`;
+}

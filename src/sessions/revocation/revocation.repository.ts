@@ -2,8 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Repository } from 'typeorm';
 import {
-  BATCH_SIZE,
   Database,
+  deleteOldestBetween,
   SERVER_ROLE,
   type ServerRole,
   type Transaction,
@@ -80,10 +80,7 @@ export class RevocationRepository {
 
   deleteExpiredBatch(from: Date, now: Date): Promise<{ at: Date }[]> {
     return this.database.query(
-      `DELETE FROM revocations WHERE session_id = ANY(ARRAY(
-         SELECT session_id FROM revocations WHERE until BETWEEN $1 AND $2
-         ORDER BY until LIMIT ${BATCH_SIZE} FOR UPDATE SKIP LOCKED
-       )) RETURNING until AS at`,
+      deleteOldestBetween('revocations', { key: 'session_id', time: 'until' }),
       [from, now],
     );
   }

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Repository } from 'typeorm';
-import { BATCH_SIZE, Database, sha256, type Sql, type Transaction } from '../../platform';
+import { Database, deleteOldestBetween, sha256, type Sql, type Transaction } from '../../platform';
 import { SpentProof } from './spent-proof.entity';
 
 /** Makes values single-use on every node. A `name` is any text that is unique to its value. */
@@ -38,10 +38,7 @@ export class SpentProofRepository {
 
   deleteExpiredBatch(from: Date, to: Date): Promise<{ at: Date }[]> {
     return this.database.query(
-      `DELETE FROM spent_proofs WHERE hash = ANY(ARRAY(
-         SELECT hash FROM spent_proofs WHERE expires_at BETWEEN $1 AND $2
-         ORDER BY expires_at LIMIT ${BATCH_SIZE} FOR UPDATE SKIP LOCKED
-       )) RETURNING expires_at AS at`,
+      deleteOldestBetween('spent_proofs', { key: 'hash', time: 'expires_at' }),
       [from, to],
     );
   }
